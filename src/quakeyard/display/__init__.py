@@ -1,0 +1,1 @@
+"""Charts and notebook views, described as data and drawn on demand."""

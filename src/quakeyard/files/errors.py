@@ -1,0 +1,121 @@
+"""Errors and warnings: the two ways Quakeyard tells a user that something is wrong."""
+
+import difflib
+import importlib
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Real
+from types import ModuleType
+
+MOST_LISTED = 50
+_collected: ContextVar[dict[str, dict[str, None]] | None] = ContextVar("warnings", default=None)
+_places: ContextVar[tuple[str, ...]] = ContextVar("places", default=())
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message says where, what, and what to do."""
+
+
+class QuakeyardWarning(UserWarning):
+    """Something a person should know before relying on a result."""
+
+
+def warn(message: str) -> None:
+    """Add a warning to the result being made, or else issue a Python warning."""
+    place, collected = _places.get()[-1:], _collected.get()
+    if collected is None:
+        warnings.warn(": ".join((*place, message)), QuakeyardWarning, stacklevel=2)
+    else:
+        collected.setdefault(message, {}).update(dict.fromkeys(place))
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather warnings, so that they can travel with a result. The list is filled on leaving, with each said once."""
+    collected: dict[str, dict[str, None]] = {}
+    messages: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+        messages += [
+            f"{listing(places, 3)}: {text}" if places else text for text, places in collected.items()
+        ]
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of the errors and warnings raised inside."""
+    token = _places.set((*_places.get(), place))
+    try:
+        yield
+    except InputError as error:
+        if not str(error).startswith(place):
+            error.args = (f"{place}: {error}",)
+        raise
+    finally:
+        _places.reset(token)
+
+
+def raise_all(problems: Sequence[str]) -> None:
+    """Raise one error that lists the problems, a line each, if there are any."""
+    if problems:
+        more = [f"... and {len(problems) - MOST_LISTED:,} more."] if len(problems) > MOST_LISTED else []
+        raise InputError("\n".join([*problems[:MOST_LISTED], *more]))
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Names for a sentence.
+
+    >>> listing("abcd", most=2)
+    'a, b and 2 more'
+    """
+    shown = [str(name) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    by_case = {option.casefold(): option for option in known}
+    near = difflib.get_close_matches(str(name).casefold(), by_case, n=1)
+    if near:
+        hint = f'Did you mean "{by_case[near[0]]}"?'
+    else:
+        hint = f"Choose from: {listing(by_case.values(), 12)}." if by_case else "None is defined."
+    return InputError(f'unknown {kind} "{name}". {hint}')
+
+
+def require_range(name: str, value: object, low: float, high: float = math.inf) -> None:
+    """Refuse anything but a finite number from `low` to `high`."""
+    if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
+        span = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} must be a number {span}, not {value}.")
+
+
+def require_positive(name: str, value: object) -> None:
+    """Refuse anything but a finite number above zero."""
+    if not (isinstance(value, Real) and math.isfinite(value) and float(value) > 0):
+        raise InputError(f"{name} must be a number above zero, not {value}.")
+
+
+def require_unique(kind: str, names: Iterable[str]) -> None:
+    """Refuse a name that is used twice."""
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f'the {kind} name "{name}" is used twice.')
+        seen.add(name)
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or name the command that installs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'{purpose} needs the "{extra}" extra. In your copy of Quakeyard, run: pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,57 @@
+"""Coordinates: reading them, checking them, and distances between them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import InputError
+from quakeyard.files.table import Table
+
+EARTH_RADIUS = 6371.0  # km
+SWAPPED = "Are latitude and longitude swapped?"
+
+
+def wrap_longitude(longitude: ArrayLike, centre: float = 0.0) -> Array:
+    """The same meridian, within 180° of `centre`."""
+    longitude = np.asarray(longitude, dtype=float)
+    return longitude - 360.0 * np.round((longitude - centre) / 360.0)
+
+
+def distance_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Array:
+    """Great-circle distance. The arguments broadcast.
+
+    >>> round(float(distance_km(0, 179.5, 0, -179.5)), 2)
+    111.19
+    """
+    a1, o1, a2, o2 = (np.radians(np.asarray(angle, dtype=float)) for angle in (lat1, lon1, lat2, lon2))
+    haversine = np.sin((a2 - a1) / 2) ** 2 + np.cos(a1) * np.cos(a2) * np.sin((o2 - o1) / 2) ** 2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+
+
+def require_coordinates(latitude: ArrayLike, longitude: ArrayLike) -> None:
+    """Refuse what cannot be a place. NaN passes, as a place that is not known."""
+    for values, limit, word in ((latitude, 90, "latitude"), (longitude, 360, "longitude")):
+        angles = np.atleast_1d(np.asarray(values, dtype=float))
+        if (bad := angles[np.abs(angles) > limit]).size:
+            raise InputError(f"{bad[0]:g} is not a {word}." + (f" {SWAPPED}" if limit == 90 else ""))
+
+
+def table_coordinates(table: Table) -> tuple[Array, Array]:
+    """The latitudes and longitudes of a table, with impossible ones flagged."""
+    latitude, longitude = table.numbers("latitude"), table.numbers("longitude")
+    table.flag_where(np.abs(latitude) > 90, "latitude", f"is not a latitude. {SWAPPED}")
+    table.flag_where((longitude < -180) | (longitude > 360), "longitude", "is not a longitude.")
+    return latitude, longitude
+
+
+def inside_polygon(latitude: Array, longitude: Array, polygon: Array) -> Array:
+    """Which points lie within a polygon of (latitude, longitude) corners."""
+    x = wrap_longitude(longitude, polygon[0, 1])
+    corners = np.column_stack([polygon[:, 0], wrap_longitude(polygon[:, 1], polygon[0, 1])])
+    inside = np.zeros(np.shape(latitude), dtype=bool)
+    for (y0, x0), (y1, x1) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
+        if y0 != y1:
+            inside ^= ((y0 > latitude) != (y1 > latitude)) & (
+                x < x0 + (x1 - x0) * (latitude - y0) / (y1 - y0)
+            )
+    return inside

@@ -1,0 +1,12 @@
+"""Limits on input, far above real use. docs/files.md lists them for users."""
+
+FILE_BYTES = 200_000_000
+STUDY_BYTES = 5_000_000
+SAMPLES = 5_000_000
+ROWS = 1_000_000
+COLUMNS = 2_000
+CELLS = 20_000_000
+ZIP_BYTES = 500_000_000
+ZIP_MEMBERS = 10_000
+XML_DEPTH = 200
+XML_ELEMENTS = 2_000_000

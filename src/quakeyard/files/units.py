@@ -1,0 +1,107 @@
+"""Units: what users write, converted to g, m, s, kg, rad, Pa and years (km for geography)."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+from quakeyard.files.errors import InputError
+from quakeyard.files.numbers import parse_number
+
+G = 9.80665  # m/s²
+HOUR = 3600.0
+
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+_SPELLED = {
+    **dict.fromkeys(["meter", "meters", "metre", "metres"], 1.0),
+    **dict.fromkeys(["inch", "inches", '"'], 0.0254),
+    **dict.fromkeys(["foot", "feet", "'"], 0.3048),
+}
+_SECONDS = {
+    **dict.fromkeys(["s", "second", "seconds"], 1.0),
+    "ms": 1e-3,
+    **dict.fromkeys(["min", "minute", "minutes"], 60.0),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], HOUR),
+    **dict.fromkeys(["d", "day", "days"], 24 * HOUR),
+    **dict.fromkeys(["week", "weeks"], 168 * HOUR),
+    **dict.fromkeys(["month", "months"], 730.5 * HOUR),
+    **dict.fromkeys(["year", "years"], 8766 * HOUR),
+}
+UNITS: dict[str, dict[str, float]] = {
+    "number": {"-": 1.0, "%": 0.01, "pct": 0.01, "percent": 0.01},
+    "length": _LENGTHS | _SPELLED,
+    "distance": {"km": 1.0, "m": 0.001, "mi": 1.609344, "miles": 1.609344},
+    "acceleration": {"g": 1.0, "gal": 0.01 / G, "gals": 0.01 / G, "%g": 0.01, "pctg": 0.01, "mg": 0.001}
+    | {f"{name}/s2": metres / G for name, metres in _LENGTHS.items()},
+    "velocity": {f"{name}/s": metres for name, metres in _LENGTHS.items()} | {"cms": 0.01, "kine": 0.01},
+    "time": _SECONDS,
+    "duration": _SECONDS,
+    "years": dict.fromkeys(["y", "yr", "yrs", "year", "years", "a"], 1.0),
+    "rate": dict.fromkeys(
+        ["1/yr", "1/y", "1/year", "1/a", "/yr", "/year", "peryear", "per/year", "yr-1"], 1.0
+    ),
+    "frequency": {"hz": 1.0},
+    "angle": {"rad": 1.0, "mrad": 0.001, "deg": math.pi / 180, "°": math.pi / 180},
+    "degrees": dict.fromkeys(["deg", "degrees", "°", "dd"], 1.0),
+    "mass": {"kg": 1.0, "t": 1000.0, "tonne": 1000.0, "tonnes": 1000.0, "lb": 0.45359237},
+    "stress": {"pa": 1.0, "kpa": 1e3, "mpa": 1e6, "gpa": 1e9, "psi": 6894.757, "ksi": 6894757.0},
+    "power": {"mw": 1.0, "mva": 1.0, "kw": 0.001, "gw": 1000.0},
+}
+# Where practice differs too much between users for a data file to go without a unit.
+NEEDS_UNIT = frozenset({"length", "distance", "acceleration", "velocity", "duration", "mass", "stress"})
+_QUANTITY = re.compile(r"([-+−]?[\d.,]+(?:[ '’\u00a0\u202f]\d{3}[\d.,]*)*(?:[eEdD][-+]?\d+)?)\s*(.*)", re.S)
+
+
+@lru_cache(maxsize=4096)
+def _spelling(unit: str) -> str:
+    text = unicodedata.normalize("NFKC", unit).casefold().replace("−", "-")
+    text = re.sub(r"[\s^*·.]", "", text).replace("_", "/")
+    text = re.sub(r"sec(?!ond)", "s", text)
+    return re.sub(r"/s/s$|/?s-2$|/ss$", "/s2", re.sub(r"/?s-1$", "/s", text))
+
+
+def find_factor(unit: str, dimension: str) -> float | None:
+    """What a value in `unit` is multiplied by, or None if that is no unit of the dimension."""
+    return UNITS[dimension].get(_spelling(unit))
+
+
+def factor(unit: str, dimension: str) -> float:
+    """What a value in `unit` is multiplied by to reach Quakeyard's unit.
+
+    >>> round(factor("cm/sec/sec", "acceleration") * 980.665, 12)
+    1.0
+    """
+    found = find_factor(unit, dimension)
+    if found is None:
+        raise InputError(f'"{unit}" is not a unit of {dimension}. Use one of: {examples(dimension)}.')
+    return found
+
+
+def examples(dimension: str) -> str:
+    """The usual units of a dimension, for a message."""
+    usual = {"acceleration": "g, gal, m/s2, cm/s2, %g", "time": "s, ms", "duration": "h, days, weeks"}
+    return usual.get(dimension) or ", ".join(list(UNITS[dimension])[:5])
+
+
+def split_quantity(text: str) -> tuple[str, str]:
+    """The number and the unit in a text such as "51 cm"."""
+    match = _QUANTITY.fullmatch(text.strip())
+    if match is None:
+        raise InputError(f'"{text}" is not a number.')
+    return match[1], match[2]
+
+
+def quantity(value: object, dimension: str) -> float:
+    """A number in Quakeyard's unit, from a bare number or from text with a unit.
+
+    >>> quantity("20 in", "length")
+    0.508
+    """
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise InputError(f"expected a number, not {value!r}.")
+    if isinstance(value, str):
+        number, unit = split_quantity(value)
+        value = parse_number(number) * (factor(unit, dimension) if unit else 1.0)
+    if not -1e300 < value < 1e300:
+        raise InputError(f"{value} is not a finite number.")
+    return float(value)

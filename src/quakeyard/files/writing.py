@@ -1,0 +1,71 @@
+"""Writing files whole or not at all, with users' text kept as text."""
+
+import csv
+import io
+import os
+import re
+import secrets
+import unicodedata
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from quakeyard.files.errors import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+
+
+def write_whole(path: Path, content: bytes | str) -> None:
+    """Write beside the target and rename, so that a reader never sees half a file."""
+    temporary = partial_path(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+        os.replace(temporary, path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}).") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def partial_path(path: Path) -> Path:
+    """A unique name for a file on its way to `path`."""
+    return path.with_name(f".{path.name}.{secrets.token_hex(6)}.partial")
+
+
+def write_new(path: Path, content: bytes | str) -> None:
+    """Write a file that must not exist yet."""
+    if os.path.lexists(path):
+        raise InputError(f"{path} already exists. Remove it, or choose another name.")
+    write_whole(path, content)
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """A CSV that Excel opens as UTF-8, in which no text can run as a formula."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(map(_as_text, header))
+    writer.writerows([_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    return buffer.getvalue().encode("utf-8-sig")
+
+
+def _as_text(cell: str) -> str:
+    return "'" + cell if cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+
+
+def slug(text: str) -> str:
+    """A short name that is safe in a path or an id.
+
+    >>> slug("1 main porcelain break (../é)")
+    '1-main-porcelain-break-e'
+    """
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    return re.sub(r"[^a-z0-9]+", "-", plain).strip("-")[:60].strip("-") or "unnamed"
+
+
+def cache_folder() -> Path:
+    """Where Quakeyard keeps what it can make again. QUAKEYARD_CACHE moves it."""
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("QUAKEYARD_CACHE") or user_cache_path("quakeyard"))

@@ -1,0 +1,1 @@
+"""Units of work, where they run, and the store of finished ones."""

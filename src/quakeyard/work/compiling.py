@@ -1,0 +1,35 @@
+"""Kernels: compiled once, cached on disk, and run with the GIL released."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+
+class _Announcer(event.Listener):
+    """Explains the pause, the first time that one of our kernels is not in the cache."""
+
+    told = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.told and compilation.data["dispatcher"].py_func.__module__.startswith("quakeyard"):
+            self.told = True
+            print("Compiling a solver for this machine. This happens once.", file=sys.stderr, flush=True)
+
+    def on_end(self, compilation: Any) -> None:
+        return None
+
+
+event.register("numba:compile", _Announcer())
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls."""
+    return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Compile a small function into the kernels that call it."""
+    return numba.njit(function, forceinline=True, error_model="numpy", no_cpython_wrapper=True, _nrt=False)
