@@ -1,0 +1,1 @@
+"""Benchmarks, and the plain methods that serve as their baselines and as the tests' second opinions."""

@@ -1,0 +1,1 @@
+"""One module per record format, each with `matches` and `read`."""

@@ -1,0 +1,204 @@
+"""Plain columns: acceleration alone, or time and acceleration, with or without a header."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from quakeyard.files import cells, limits
+from quakeyard.files.arrays import Array
+from quakeyard.files.cells import ALIGNED, Sheet
+from quakeyard.files.columns import Column, is_unit, match_header
+from quakeyard.files.errors import InputError, warn
+from quakeyard.files.table import Table
+from quakeyard.files.tables import table_in_sheet
+from quakeyard.motion.formats.source import NotARecordError, Source
+from quakeyard.motion.record import Record
+
+_ACCELERATION = Column(
+    "acceleration", "acceleration", ("acc", "accel", "a", "ag", "ground acceleration", "aceleracion")
+)
+_TIME = Column("time", "time", ("t", "tiempo", "seconds", "sec"), required=False)
+_NUMBER = r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
+_VALUE = re.compile(rf'"?(?:{_NUMBER}|nan|-?inf)(?:\s?[a-z%][a-z/²^2]*)?"?', re.I)
+_STARTS_WITH_VALUES = re.compile(
+    rf'[\s,;|]*"?{_NUMBER}(?: ?(?:m?s|g|gal|c?m/s\S+))?"?\s*(?:$|[\s,;|]\s*"?[-+−.,\d])'
+)
+_HEAD_LINES = 300
+
+
+def read(source: Source) -> list[Record]:
+    cells.require_row_limit(source.text, source.name, limits.SAMPLES)
+    head = source.text[:100_000].split("\n")[:_HEAD_LINES]
+    numeric = [line.strip(" ") for line in head if _STARTS_WITH_VALUES.match(line)]
+    if len(numeric) < 2:
+        raise NotARecordError(f"{source.name}: this is not a record in any format that Quakeyard reads.")
+    separator = _separator(source, numeric[-50:], head)
+    sheet = cells.split_text(source.text, separator, source.name)
+    if separator == ALIGNED:
+        sheet = replace(sheet, rows=[_words(row) for row in sheet.rows])
+    return [_record(source, sheet)]
+
+
+def read_workbook(data: bytes, source: Source) -> list[Record]:
+    sheets = [
+        sheet for sheet in cells.read_workbook(data, source.name) if sum(map(_is_data, sheet.rows[:99])) > 1
+    ]
+    if len(sheets) != 1:
+        raise NotARecordError(
+            f"{source.name}: a record needs one sheet of numbers, and there are {len(sheets)}."
+        )
+    return [_record(source, sheets[0])]
+
+
+def _words(row: list[str]) -> list[str]:
+    if row[0][0] in "#/" or row[0][0].isalpha() or not any(" " in cell for cell in row):
+        return row
+    return re.findall(r"\S+(?: (?!nan|inf)[a-z%]\S*)?", " ".join(row))
+
+
+def _separator(source: Source, numeric: list[str], head: list[str]) -> str:
+    sample = "\n".join(numeric)
+    for separator in ";|\t":
+        if separator in sample:
+            return separator
+    if '"' in sample or re.search(r"\.\d*[^\n,]*,|,[^\n,]*\.|, ", sample):
+        return ","
+    if re.search(r"[\dsg] +[-+−.,\d]", sample) or "," not in sample:
+        return ALIGNED
+    if any(len(match_header(line.split(","), [_TIME, _ACCELERATION])) == 2 for line in head):
+        return ","
+    wholes = [line.partition(",")[0] for line in numeric]
+    counts_up = all(whole.isdigit() for whole in wholes) and all(int(a) < int(b) for a, b in pairwise(wholes))
+    if counts_up or any(line.count(",") > 1 for line in numeric):
+        raise source.error(
+            "its commas could be separators or decimal marks. Add a header, or use semicolons."
+        )
+    return "\t"
+
+
+def _is_data(row: list[str]) -> bool:
+    return all(_VALUE.fullmatch(cell) for cell in row if cell)
+
+
+def _record(source: Source, sheet: Sheet) -> Record:
+    start = next((index for index, row in enumerate(sheet.rows[:_HEAD_LINES]) if _is_data(row)), None)
+    if start is None:
+        raise NotARecordError(f"{source.name}: this is not a record in any format that Quakeyard reads.")
+    above = [" ".join(row) for row in sheet.rows[:start]]
+    for index in range(1, start):
+        if _STARTS_WITH_VALUES.match(above[index]) and any(map(str.isalpha, above[index - 1])):
+            raise source.error(
+                f'"{above[index][:60]}" is not a row of numbers.', sheet.row_numbers[index] - 1
+            )
+    notes = "\n".join(above)
+    stated = re.search(r"\bunits?\b\s*(?:[:=]|of|are)?\s*([^\s,;)]+)", notes, re.I)
+    unit = stated[1].rstrip(".") if stated and is_unit(stated[1], "acceleration") else None
+    if stated and unit is None:
+        source.require_acceleration(stated[1])
+    table = _table(source, sheet, start, unit)
+    values, times = table.numbers("acceleration"), table.numbers("time")
+    table.check()
+    if "time" in table:
+        values, dt = _evenly_spaced(table, times, values)
+    else:
+        dt = _stated_step(source, notes, values)
+    vertical = re.search(r"\b(vertical|up|ud|z)\b", table.header[-1].replace("_", " "), re.I) is not None
+    return replace(source, unit=None).record(values, "g", dt, source.file_name.stem, vertical)
+
+
+def _table(source: Source, sheet: Sheet, start: int, unit: str | None) -> Table:
+    """The table under the file's own header if we know its words, or else under one of ours."""
+    filled = [index for index, cell in enumerate(sheet.rows[start]) if cell]
+    if unit and source.unit:
+        source.record(np.zeros(2), unit, source.dt or 1, "", False)  # the two must agree
+    columns = [_TIME, replace(_ACCELERATION, unit=unit or source.unit)]
+    above = [
+        _header_cells(row, len(filled), sheet.separator) for row in sheet.rows[max(start - 2, 0) : start]
+    ]
+    for offset, row in enumerate(above):
+        found = match_header(row, columns)
+        if (
+            "acceleration" in found
+            and sum(map(bool, row)) == len(filled)
+            and ("time" in found or len(filled) == 1)
+        ):
+            first = start - len(above) + offset
+            rows = [*above[offset:], *sheet.rows[start:]]
+            return table_in_sheet(
+                replace(sheet, rows=rows, row_numbers=sheet.row_numbers[first:]), source.name, columns
+            )
+    if len(filled) > 2:
+        raise source.error(
+            f'there are {len(filled)} columns. Keep one or two, or head the ones to use "time" and "acceleration".'
+        )
+    theirs = above[-1] if above and sum(map(bool, above[-1])) == len(filled) else [""] * len(filled)
+    theirs = [cell for cell in theirs if cell] or theirs
+    if re.match(r"period|freq", theirs[0], re.I):
+        source.require_acceleration("spectra")
+    source.require_acceleration(
+        re.sub(r"(?i)\bvel\b", "velocity", re.sub(r"(?i)\bdisp?\b", "displacement", theirs[-1]))
+    )
+    header = [""] * len(sheet.rows[start])
+    for index, column, text in zip(filled, columns[-len(filled) :], theirs, strict=True):
+        header[index] = f"{column.name} ({_unit_in(text, column.kind)})".removesuffix(" ()")
+    ours = replace(sheet, rows=[header, *sheet.rows[start:]], row_numbers=[0, *sheet.row_numbers[start:]])
+    if not (
+        columns[1].unit or "(" in header[filled[-1]] or re.search(r"[gls2²]$", sheet.rows[start][filled[-1]])
+    ):
+        raise source.error(
+            'the file does not state the unit of its accelerations. Give one, such as "g" or "gal".'
+        )
+    table = table_in_sheet(ours, source.name, columns)
+    table.header = [*table.header[:-1], theirs[-1]]
+    return table
+
+
+def _header_cells(row: list[str], count: int, separator: str) -> list[str]:
+    row = [row[0].lstrip("#/ "), *row[1:]]
+    if separator == ALIGNED:
+        row = [cell for cell in row if cell]
+        return row if len(row) == count else cells.words_of(row)
+    return row
+
+
+def _unit_in(text: str, kind: str) -> str:
+    """The unit in a heading whose name we do not know, such as "EW (gal)" or "ns_g"."""
+    bracketed = re.search(r"[(\[](.*?)[)\]]", text)
+    if bracketed and (is_unit(bracketed[1], kind) or "/" in bracketed[1]):
+        return bracketed[1]
+    tails = [text[gap.end() :] for gap in re.finditer(r"^|[\s_]", text)]
+    return next((tail for tail in tails if is_unit(tail, kind)), "")
+
+
+def _stated_step(source: Source, notes: str, values: Array) -> float:
+    stated = re.search(r"\b(?:dt|time[ _]step)\b\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d+)?)\s*(ms)?", notes, re.I)
+    if stated:
+        return float(stated[1].replace(",", ".")) / (1000 if stated[2] else 1)
+    if source.dt is None:
+        raise source.error(
+            f"there are {len(values):,} accelerations and no time column. Give the time step, dt."
+        )
+    return source.dt
+
+
+def _evenly_spaced(table: Table, times: Array, values: Array) -> tuple[Array, float]:
+    steps = np.diff(times)
+    table.flag_where(np.isnan(times), "time", "is empty.")
+    table.flag_where(np.concatenate([[False], steps <= 0]), "time", "is not later than the time before it.")
+    table.check()
+    if not steps.size:
+        raise InputError(f"{table.name}: a record needs at least 2 samples.")
+    span = times[-1] - times[0]
+    if np.abs(times - np.linspace(times[0], times[-1], len(times))).max() <= 0.02 * steps.mean():
+        return values, float(f"{steps.mean():.10g}")
+    dt = float(f"{np.quantile(steps, 0.1, method='lower'):.6g}")
+    if span / dt > limits.SAMPLES:
+        raise InputError(
+            f"{table.name}: evenly spaced, it would pass the limit of {limits.SAMPLES:,} samples."
+        )
+    warn(
+        f"{table.name} has uneven time steps ({steps.min():g} to {steps.max():g} s), and was resampled at {dt:g} s."
+    )
+    return np.interp(times[0] + np.arange(int(span / dt + 1e-6) + 1) * dt, times, values), dt

@@ -1,0 +1,45 @@
+"""Linear oscillators under a record, solved exactly for ground motion that is linear between samples."""
+
+import math
+
+import numpy as np
+
+from quakeyard.files.arrays import Array
+from quakeyard.files.units import G
+from quakeyard.motion.record import Record
+from quakeyard.work.compiling import kernel
+
+SAMPLES_PER_PERIOD = 48  # so that a peak between samples is missed by at most 0.2%
+
+
+@kernel
+def _march(ground: Array, dt: float, omegas: Array, dampings: Array) -> Array:
+    """Complex q for each oscillator, from q̇ = λq − üg with λ = −ζω + iωd. Then u = Im(q)/ωd."""
+    states = np.zeros((ground.size, omegas.size), np.complex128)
+    roots = omegas * (-dampings + 1j * np.sqrt(1 - dampings**2))
+    decay = np.exp(roots * dt)
+    constant = (decay - 1) / roots
+    ramp = (constant / dt - 1) / roots
+    for i in range(1, ground.size):
+        start, rise = ground[i - 1], ground[i] - ground[i - 1]
+        for j in range(omegas.size):
+            states[i, j] = decay[j] * states[i - 1, j] - constant[j] * start - ramp[j] * rise
+    return states
+
+
+def oscillate(ground: Array, dt: float, omegas: Array, damping: float | Array) -> tuple[Array, Array]:
+    """Relative displacement and velocity (samples × oscillators), in the units of `ground` times s² and s."""
+    omegas = np.array(omegas, dtype=float)
+    dampings = np.zeros_like(omegas) + damping
+    states = _march(np.array(ground), dt, omegas, dampings)
+    displacement = states.imag / (omegas * np.sqrt(1 - dampings**2))
+    return displacement, states.real - dampings * omegas * displacement
+
+
+def refined(record: Record, shortest_period: float, silence: float = 0.0) -> tuple[Array, float]:
+    """A record's samples in m/s² and their step, fine enough to catch a peak, followed by `silence` seconds."""
+    parts = min(math.ceil(SAMPLES_PER_PERIOD * record.dt / shortest_period - 1e-9), 24)
+    ground = np.concatenate([record.acceleration * G, np.zeros(math.ceil(silence / record.dt))])
+    if parts > 1:
+        ground = np.interp(np.arange((ground.size - 1) * parts + 1) / parts, np.arange(ground.size), ground)
+    return ground, record.dt / max(parts, 1)

@@ -1,0 +1,1 @@
+"""What one item does in one record: rocking, sliding, flexing."""

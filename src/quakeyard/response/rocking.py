@@ -1,0 +1,116 @@
+"""A block in one record, and in a suite at many scales."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from quakeyard.display.chart import Chart, Series
+from quakeyard.display.notebook import Displayable
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import InputError
+from quakeyard.motion.record import Record, Suite
+from quakeyard.response.rocking_kernel import LONGEST_SILENCE, solve
+from quakeyard.response.rocking_physics import Model, build_model
+from quakeyard.response.supports import Anchors, Block, Isolator, Support
+from quakeyard.work.tasks import Task
+
+RECORDS_PER_TASK = 3
+_MOST_STEPS = 50_000_000
+_NO_HISTORY = np.zeros((0, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class RockingResult(Displayable):
+    """What a block did, in rad, m and s. The history ends when it topples, or within the silence after the record."""
+
+    toppled: bool
+    peak_rotation: float
+    peak_base_displacement: float
+    time: Array = field(repr=False)
+    rotation: Array = field(repr=False)
+    angular_velocity: Array = field(repr=False)
+    base_displacement: Array = field(repr=False)
+
+    def _chart(self) -> Chart:
+        title = (
+            f"Topples at {self.time[-1]:.1f} s"
+            if self.toppled
+            else f"Stands: peak {self.peak_rotation:.3g} rad"
+        )
+        return Chart(title, "Time (s)", "Rotation (rad)", [Series("", self.time, self.rotation)])
+
+    def _columns(self) -> dict[str, Any]:
+        return {
+            "time_s": self.time,
+            "rotation_rad": self.rotation,
+            "angular_velocity_rad_s": self.angular_velocity,
+            "base_displacement_m": self.base_displacement,
+        }
+
+
+def rock(block: Block, record: Record, support: Support = None, linearized: bool = False) -> RockingResult:
+    """Shake a block that cannot slide: free, with `Anchors`, or on an `Isolator`.
+
+    >>> pulse = Record(0.6 * np.sin(np.linspace(0, np.pi, 501)), dt=0.001)
+    >>> rock(Block(0.2, 0.6), pulse).toppled, rock(Block(0.4, 1.2), pulse).toppled
+    (True, False)
+    """
+    model = _model(block, support, linearized, record.duration)
+    parts = math.ceil(record.dt / model.step - 1e-9)
+    shaken = (record.acceleration.size - 1) * parts
+    history = np.zeros((shaken + math.ceil(LONGEST_SILENCE / model.step) + 2, 3))
+    toppled, rows = solve(tuple(model), record.acceleration, record.dt, _read_only(np.ones(1)), history)
+    steps = np.arange(rows if toppled[0] else max(rows, shaken + 1))
+    time = np.minimum(steps, shaken) * (record.dt / parts) + np.maximum(steps - shaken, 0) * model.step
+    rotation, rate, displacement = history[: steps.size].T.copy()
+    rotation = np.clip(rotation, -math.pi / 2, math.pi / 2)
+    peak = math.pi / 2 if toppled[0] else _peak(time, rotation, rate)
+    return RockingResult(
+        bool(toppled[0]), peak, float(np.abs(displacement).max()), time, rotation, rate, displacement
+    )
+
+
+def _peak(time: Array, rotation: Array, rate: Array) -> float:
+    """The largest rotation, including the turning points that fall between steps."""
+    side = np.sign(rotation[:-1])
+    rising, falling = rate[:-1] * side, rate[1:] * side
+    turns = (rising > 0) & (falling < 0) & (rotation[1:] * side > 0)
+    overshoot = rising[turns] ** 2 * np.diff(time)[turns] / (2 * (rising - falling)[turns])
+    return float(max(np.abs(rotation).max(), (np.abs(rotation[:-1][turns]) + overshoot).max(initial=0.0)))
+
+
+def _model(block: Block, support: Support, linearized: bool, duration: float) -> Model:
+    if not isinstance(block, Block) or not isinstance(support, Anchors | Isolator | None):
+        raise InputError("rocking takes a Block, and as its support None, Anchors or an Isolator.")
+    model = build_model(block, support, linearized)
+    if duration / model.step > _MOST_STEPS:
+        raise InputError(
+            f"{duration:g} s at the step of {model.step:.1g} s that this block needs is too long."
+        )
+    return model
+
+
+def _read_only(values: Array) -> Array:
+    """Numba compiles anew for each kind of array, so the kernel only ever sees this kind."""
+    values = values.view()
+    values.flags.writeable = False
+    return values
+
+
+def _topplings(constants: tuple, suite: Suite, first: int, scales: Array) -> Array:
+    rows = zip(suite.records[first:], _read_only(scales), strict=False)
+    return np.array(
+        [solve(constants, _read_only(r.acceleration), r.dt, row, _NO_HISTORY)[0] for r, row in rows]
+    )
+
+
+def toppling_tasks(block: Block, support: Support, suite: Suite, scales: Array) -> list[Task]:
+    """Tasks whose results, stacked, say whether the block topples at each of `scales` (records × levels)."""
+    constants = tuple(_model(block, support, False, max(record.duration for record in suite)))
+    starts = range(0, len(suite), RECORDS_PER_TASK)
+    return [
+        Task(_topplings, (constants, suite, first, scales[first : first + RECORDS_PER_TASK]))
+        for first in starts
+    ]
