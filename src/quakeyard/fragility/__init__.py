@@ -1,0 +1,1 @@
+"""Curves, their catalog, and fits from analyses or damage records."""

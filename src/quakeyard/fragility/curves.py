@@ -1,0 +1,242 @@
+"""Fragility curves: the probability of failure against the intensity of shaking."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from quakeyard.display.chart import Chart, Series
+from quakeyard.display.notebook import Displayable
+from quakeyard.files.arrays import Array, as_floats, finite_vector, require_same_length
+from quakeyard.files.errors import InputError, require_positive, require_range
+from quakeyard.files.measures import PGA, axis_label, measure_name, require_same_measure
+
+ANY_MEASURE = ""
+_SEARCH = np.geomspace(1e-4, 1e3, 57)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curve(Displayable):
+    """Anything that can fail. Call it with an intensity, or an array of them, for the probability."""
+
+    measure: str = field(default=PGA, repr=False)
+    source: str = field(default="", repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.measure != ANY_MEASURE:
+            object.__setattr__(self, "measure", measure_name(self.measure))
+
+    def __call__(self, intensity: ArrayLike) -> Any:
+        return at_intensities(self._probability, intensity)
+
+    @abstractmethod
+    def _probability(self, intensities: Array) -> Array:
+        """The probabilities at a one-dimensional array of intensities, none of them negative or NaN."""
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        """Intensities at which the curve jumps or has a corner."""
+        return ()
+
+    def intensity_at(self, probability: float) -> float:
+        """The least intensity at which the curve reaches `probability`, or infinity if it never does."""
+        require_range("probability", probability, 0, 1)
+        grid = _SEARCH
+        for _ in range(4):
+            reached = np.flatnonzero(self._probability(grid) >= probability)
+            if not reached.size or (not reached[0] and grid is _SEARCH):
+                return 0.0 if reached.size else math.inf
+            grid = np.linspace(grid[max(reached[0], 1) - 1], grid[reached[0]], 17)
+        return float(grid[-1])
+
+    def _grid(self) -> Array:
+        """Intensities at which to draw the curve, with both sides of each jump."""
+        high = self.intensity_at(0.98 * float(self._probability(_SEARCH[-1:])[0]))
+        top = min(1.15 * high, 10.0) if high > 0 else 2.0
+        jumps = [value * side for value in self._breaks[:40] if 0 < value < top for side in (1 - 1e-9, 1)]
+        return np.unique(np.concatenate([np.linspace(0, top, 101), jumps]))
+
+    def _chart(self) -> Chart:
+        grid = self._grid()
+        series = [Series("", grid, self(grid))]
+        title = self.source or type(self).__name__
+        return Chart(title, axis_label(self.measure or PGA), "Probability", series, y_limits=(0, 1.02))
+
+    def _columns(self) -> dict[str, Any]:
+        grid = self._grid()
+        return {"intensity": grid, "probability": self(grid)}
+
+
+def at_intensities(function: Any, intensity: ArrayLike) -> Any:
+    """Apply a function of a checked 1-D array to a number or any array. NaN, for unknown, stays NaN."""
+    values = as_floats("intensity", intensity)
+    if (values < 0).any():
+        raise InputError(f"an intensity cannot be negative, as {np.nanmin(values):g} is.")
+    unknown = np.isnan(values.ravel())
+    result = np.where(unknown, np.nan, function(np.where(unknown, 0.0, values.ravel())))
+    result = result.reshape((*result.shape[:-1], *values.shape))
+    return result if result.ndim else float(result)
+
+
+def common_measure(curves: Iterable[tuple[str, Curve]]) -> str:
+    """The one measure that named curves share."""
+    first, measure = "", ANY_MEASURE
+    for name, curve in curves:
+        if not isinstance(curve, Curve):
+            raise InputError(f'"{name}" needs a curve, not {type(curve).__name__}.')
+        if measure and curve.measure:
+            require_same_measure(f'"{name}"', curve.measure, f'"{first}"', measure)
+        elif curve.measure:
+            first, measure = name, curve.measure
+    return measure
+
+
+def all_breaks(curves: Iterable[Curve]) -> tuple[float, ...]:
+    return tuple(sorted({value for curve in curves for value in curve._breaks}))
+
+
+@dataclass(frozen=True)
+class Lognormal(Curve):
+    """P = Φ(ln(y/median)/β). Of the total `beta`, the part `beta_u` may be marked as lack of knowledge.
+
+    >>> Lognormal(median=0.5, beta=0.4)(0.5)
+    0.5
+    """
+
+    median: float
+    beta: float
+    beta_u: float = field(default=0.0, kw_only=True, repr=False)
+    measure: str = field(default=PGA, kw_only=True, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive("median", self.median)
+        require_positive("beta", self.beta)
+        require_range("beta_u", self.beta_u, 0)
+        if self.beta_u >= self.beta:
+            raise InputError(
+                f"beta_u ({self.beta_u:g}) is a part of beta ({self.beta:g}), so it must be smaller."
+            )
+
+    @classmethod
+    def from_parts(cls, median: float, beta_r: float, beta_u: float, **labels: str) -> "Lognormal":
+        """The mean curve of a capacity with randomness `beta_r` and uncertainty `beta_u`."""
+        require_positive("beta_r", beta_r)
+        return cls(median, math.hypot(beta_r, beta_u), beta_u=beta_u, **labels)
+
+    @property
+    def beta_r(self) -> float:
+        return math.sqrt(self.beta**2 - self.beta_u**2)
+
+    @property
+    def hclpf(self) -> float:
+        """The capacity with 95% confidence of a 5% probability of failure. Without βu, the 1% point."""
+        return self.median * math.exp(
+            -1.645 * (self.beta_r + self.beta_u) if self.beta_u else -2.326 * self.beta
+        )
+
+    def at_confidence(self, confidence: float) -> "Lognormal":
+        """The curve that the true one lies below, with that confidence."""
+        require_range("confidence", confidence, 1e-9, 1 - 1e-9)
+        return replace(
+            self, median=self.median * math.exp(-self.beta_u * ndtri(confidence)), beta=self.beta_r, beta_u=0
+        )
+
+    def intensity_at(self, probability: float) -> float:
+        require_range("probability", probability, 0, 1)
+        with np.errstate(over="ignore"):
+            return float(self.median * np.exp(self.beta * ndtri(probability)))
+
+    def _probability(self, intensities: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return ndtr(np.log(intensities / self.median) / self.beta)
+
+
+@dataclass(frozen=True)
+class TwoPieceNormal(Curve):
+    """Two half normals that meet at the median, and zero below `minimum`, where the curve jumps."""
+
+    minimum: float
+    p16: float
+    p50: float
+    p84: float
+    measure: str = field(default=PGA, kw_only=True, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("minimum", "p16", "p50", "p84"):
+            require_positive(name, getattr(self, name))
+        if not self.p16 < self.p50 < self.p84:
+            raise InputError(f"p16, p50 and p84 must rise, not {self.p16:g}, {self.p50:g}, {self.p84:g}.")
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return self.minimum, self.p50
+
+    def _probability(self, intensities: Array) -> Array:
+        spread = np.where(intensities < self.p50, self.p50 - self.p16, self.p84 - self.p50)
+        return np.where(
+            intensities < self.minimum * (1 - 1e-12), 0.0, ndtr((intensities - self.p50) / spread)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated(Curve):
+    """Straight lines between points: zero before the first, and level after the last."""
+
+    intensities: Array
+    probabilities: Array
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("intensities", "probabilities"):
+            object.__setattr__(self, name, finite_vector(name, getattr(self, name), least=2))
+        require_same_length(intensities=self.intensities, probabilities=self.probabilities)
+        if self.intensities[0] < 0 or (np.diff(self.intensities) <= 0).any():
+            raise InputError("intensities must start at zero or above, and rise.")
+        if ((self.probabilities < 0) | (self.probabilities > 1)).any():
+            raise InputError("probabilities must lie from 0 to 1. Are they in percent?")
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return tuple(self.intensities.tolist())
+
+    def _probability(self, intensities: Array) -> Array:
+        return np.interp(intensities, self.intensities, self.probabilities, left=0.0)
+
+
+@dataclass(frozen=True)
+class FixedProbability(Curve):
+    """A failure that has nothing to do with the shaking, such as a generator that does not start."""
+
+    probability: float
+    measure: str = field(default=ANY_MEASURE, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        require_range("probability", self.probability, 0, 1)
+
+    def _probability(self, intensities: Array) -> Array:
+        return np.full(intensities.shape, float(self.probability))
+
+
+@dataclass(frozen=True)
+class Clipped(Curve):
+    """Another curve that is zero below `onset`, and holds its value outside `low` to `high`."""
+
+    curve: Curve
+    onset: float
+    low: float
+    high: float
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return self.onset, self.low, self.high, *self.curve._breaks
+
+    def _probability(self, intensities: Array) -> Array:
+        held = self.curve._probability(np.clip(intensities, self.low, self.high))
+        return np.where((intensities < self.onset) | (intensities == 0), 0.0, held)

@@ -1,0 +1,179 @@
+"""Several curves for one item: ordered damage states, and separate or nested failure modes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakeyard.display.chart import Chart, Series
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import InputError, unknown
+from quakeyard.fragility.curves import Curve, all_breaks, at_intensities, common_measure
+
+STANDARD_STATES = ("slight", "moderate", "extensive", "complete")
+
+
+@dataclass(frozen=True, eq=False)
+class CurveSet(Curve):
+    """Named curves of one item. As a curve itself, it is the probability of any of them."""
+
+    curves: Mapping[str, Curve]
+
+    def __post_init__(self) -> None:
+        if not self.curves:
+            raise InputError("at least one curve is needed.")
+        object.__setattr__(self, "curves", dict(self.curves))
+        object.__setattr__(self, "measure", common_measure(self.curves.items()))
+        if not self.source:
+            sources = dict.fromkeys(curve.source for curve in self.curves.values() if curve.source)
+            object.__setattr__(self, "source", "; ".join(sources))
+
+    def __getitem__(self, name: str) -> Curve:
+        if name not in self.curves:
+            raise unknown("state or mode", name, self.curves)
+        return self.curves[name]
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return all_breaks(self.curves.values())
+
+    def _each(self, intensities: Array) -> Array:
+        return np.array([curve._probability(intensities) for curve in self.curves.values()])
+
+    def _grid(self) -> Array:
+        grids = [curve._grid() for curve in self.curves.values()]
+        top = max(grid[-1] for grid in grids)
+        jumps = [value * side for value in self._breaks[:40] if 0 < value < top for side in (1 - 1e-9, 1)]
+        return np.unique(np.concatenate([np.linspace(0, top, 121), jumps]))
+
+    def _chart(self) -> Chart:
+        grid = self._grid()
+        return replace(
+            super()._chart(), series=[Series(name, grid, self[name](grid)) for name in self.curves]
+        )
+
+    def _columns(self) -> dict[str, Any]:
+        grid = self._grid()
+        return {"intensity": grid} | {name: self[name](grid) for name in self.curves}
+
+
+def reaching(exceedances: Array) -> Array:
+    """Where curves cross, reaching a worse state counts as reaching the milder ones (along the first axis)."""
+    return np.maximum.accumulate(exceedances[::-1], axis=0)[::-1]
+
+
+@dataclass(frozen=True, eq=False)
+class DamageStates(CurveSet):
+    """Curves for reaching each state, mildest first. `states["moderate"]` is the curve for moderate or worse."""
+
+    def __getitem__(self, name: str) -> Curve:
+        own, names = super().__getitem__(name), list(self.curves)
+        worse = {other: self.curves[other] for other in names[names.index(name) :]}
+        return own if len(worse) == 1 else DamageStates(worse, source=own.source or self.source)
+
+    def _probability(self, intensities: Array) -> Array:
+        return self._each(intensities).max(axis=0)
+
+    def probabilities(self, intensity: ArrayLike) -> Array:
+        """The probability of no damage and then of each state, along the first axis. None is negative."""
+        return at_intensities(
+            lambda y: -np.diff(reaching(self._each(y)), axis=0, prepend=1.0, append=0.0), intensity
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FailureModes(CurveSet):
+    """Ways in which one item can fail. Each list in `nested` holds degrees of one mode, mildest first.
+
+    As a curve it is the upper bound, on which separate modes are independent.
+    """
+
+    nested: Sequence[Sequence[str]] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        listed = [name for group in self.nested for name in group]
+        for name in listed:
+            self[name]
+        if len(set(listed)) < len(listed):
+            raise InputError("a mode can be nested in one group only.")
+
+    def _groups(self) -> list[list[int]]:
+        names = list(self.curves)
+        groups = [[names.index(name) for name in group] for group in self.nested if group]
+        return groups + [
+            [index] for index in range(len(names)) if not any(index in group for group in groups)
+        ]
+
+    def _bounds(self, intensities: Array) -> Array:
+        each = self._each(intensities)
+        separate = np.array([each[group].max(axis=0) for group in self._groups()])
+        return np.array([separate.max(axis=0), any_of(separate)])
+
+    def _probability(self, intensities: Array) -> Array:
+        return self._bounds(intensities)[1]
+
+    def bounds(self, intensity: ArrayLike) -> Array:
+        """The probability of any failure if the modes go together (lower), and if they are independent (upper)."""
+        return at_intensities(self._bounds, intensity)
+
+    def probabilities(self, intensity: ArrayLike) -> Array:
+        """The probability of failing in each mode by the ordering method, along the first axis.
+
+        The likeliest mode goes first. A nested group counts as one mode, shared out among its degrees.
+        """
+
+        def ordered(intensities: Array) -> Array:
+            each, groups = self._each(intensities), self._groups()
+            separate = np.array([each[group].max(axis=0) for group in groups])
+            for group, survival in zip(groups, surviving_earlier(separate, separate), strict=True):
+                each[group] = -np.diff(reaching(each[group]), axis=0, append=0.0) * survival
+            return each
+
+        return at_intensities(ordered, intensity)
+
+
+def any_of(probabilities: Array, counts: Array | float = 1.0) -> Array:
+    """1 − ∏(1 − P) along the first axis, exact for tiny probabilities too."""
+    with np.errstate(divide="ignore"):
+        return -np.expm1((np.log1p(-probabilities) * counts).sum(axis=0))
+
+
+def surviving_earlier(probabilities: Array, priority: Array) -> Array:
+    """For each mode (first axis), the probability of surviving all modes of higher `priority`.
+
+    >>> surviving_earlier(np.array([0.2, 0.5]), np.array([0.2, 0.5])).tolist()
+    [0.5, 1.0]
+    """
+    order = np.argsort(-np.broadcast_to(priority, probabilities.shape), axis=0, kind="stable")
+    after = np.cumprod(1 - np.take_along_axis(probabilities, order, axis=0), axis=0)
+    survival = np.empty_like(probabilities)
+    np.put_along_axis(survival, order, np.concatenate([np.ones_like(after[:1]), after[:-1]]), axis=0)
+    return survival
+
+
+def states_of(curve: Curve) -> dict[str, Curve]:
+    """The curve for reaching each state of anything. What has no states has one: failed."""
+    return (
+        {name: curve[name] for name in curve.curves} if isinstance(curve, DamageStates) else {"failed": curve}
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class BoundedStates(DamageStates):
+    """Damage states that are an upper bound, with the lower bound beside them."""
+
+    lower: DamageStates = field(kw_only=True)
+
+
+def series_states(parts: Mapping[str, DamageStates], source: str = "") -> BoundedStates:
+    """The states of an item that is as damaged as its worst part: max P ≤ P ≤ 1 − ∏(1 − P)."""
+    names = list(next(iter(parts.values())).curves)
+    if any(list(states.curves) != names for states in parts.values()):
+        raise InputError("the parts must have the same damage states.")
+    by_state = {name: {part: states[name] for part, states in parts.items()} for name in names}
+    lower = {name: FailureModes(curves, nested=[list(curves)]) for name, curves in by_state.items()}
+    upper = {name: FailureModes(curves) for name, curves in by_state.items()}
+    return BoundedStates(upper, lower=DamageStates(lower), source=source)

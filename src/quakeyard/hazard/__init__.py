@@ -1,0 +1,1 @@
+"""How often and how hard the ground shakes."""

@@ -1,0 +1,261 @@
+"""Hazard curves from OpenQuake, from the USGS, and from plain tables."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from quakeyard.files import units
+from quakeyard.files.arrays import Array
+from quakeyard.files.columns import LATITUDE, LONGITUDE, TEXT, Column
+from quakeyard.files.errors import InputError, listing, located, require_positive, unknown
+from quakeyard.files.geography import distance_km, require_coordinates, table_coordinates
+from quakeyard.files.measures import (
+    PGA,
+    PGV,
+    dimension_of,
+    intensity_column,
+    measure_name,
+    require_same_measure,
+)
+from quakeyard.files.numbers import parse_number
+from quakeyard.files.reading import AnyPath
+from quakeyard.files.table import Table
+from quakeyard.files.tables import read_table
+from quakeyard.hazard.curve import HazardCurve, UnconfirmedHazardCurve, rates_from_probabilities
+
+KINDS = ("rate", "probability")
+AMBIGUOUS = (
+    "the file does not say whether it holds annual rates or probabilities, and here they differ by 1% or more. "
+    'State its values as "rate" or "probability".'
+)
+NEAREST_SITE_KM = 50.0
+_DAMAGING = (
+    0.05  # g, or m/s: weaker shaking seldom adds to a risk, and `failure_rate` checks that it does not
+)
+_SITE = Column("site", TEXT, ("name", "site name", "custom_site_id", "site id", "station", "location"), False)
+_PLACE = [_SITE, replace(LATITUDE, required=False), replace(LONGITUDE, required=False)]
+_RATE_WORDS = (
+    "rate",
+    "annual rate of exceedance",
+    "exceedance rate",
+    "annual exceedance rate",
+    "rate of exceedance",
+)
+_RATE_WORDS += (
+    "annual frequency",
+    "annual frequency of exceedance",
+    "frequency",
+    "afe",
+    "mafe",
+    "maf",
+    "lambda",
+)
+_RATE_WORDS += ("mean annual rate", "mean annual rate of exceedance", "mean annual frequency of exceedance")
+_VALUES = [
+    Column("annual_rate", "rate", _RATE_WORDS, False),
+    Column("return_period", "years", ("rp", "mean return period", "recurrence interval", "tr"), False),
+]
+_PROBABILITY = re.compile(r"prob|\bpoe|\bpe\b|\baep\b|\bape\b", re.I)
+_SPAN = re.compile(r"(\d+(?:[.,]\d+)?)[\s_-]*(?:y\b|yr|year)|investigation_time\s*=\s*([\d.]+)", re.I)
+
+Site = str | tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """Levels and values as a file gives them. `kind` and `years` are None where it does not say."""
+
+    levels: Array
+    values: Array
+    kind: str | None
+    years: float | None
+    measure: str
+
+
+def read_hazard_curve(
+    path: AnyPath,
+    *,
+    site: Site = None,
+    values: str | None = None,
+    years: float | None = None,
+    unit: str | None = None,
+    measure: str | None = None,
+) -> HazardCurve:
+    """The hazard curve in a file. Of several sites, `site` picks one by name or as (latitude, longitude).
+
+    The rest is for what the file does not say: whether its `values` are a "rate" or a "probability" in so
+    many `years`, and the `unit` and `measure` of its intensities.
+    """
+    if values not in (None, *KINDS):
+        raise unknown("kind of values", values, KINDS)
+    measure = measure and measure_name(measure)
+    table, headed = _open(path, measure, unit)
+    wide = _level_headers(table)
+    reading = _across(table, wide, site, measure, unit) if len(wide) > 1 else _down(table, site, headed)
+    with located(str(path)):
+        for what, stated, given in (("values", reading.kind, values), ("years", reading.years, years)):
+            if None not in (stated, given) and stated != given:
+                raise InputError(f"the file gives its {what} as {stated}, but {given} was stated.")
+        kind, span = reading.kind or values or (years and "probability"), reading.years or years
+        rates, shape = reading.values, HazardCurve
+        if kind == "probability":
+            if span is None and (reading.kind or len(wide) < 2):  # the USGS's are annual
+                raise InputError(
+                    'the probabilities need their span of time: state the years, or head them "poe in 50 years".'
+                )
+            require_positive("years", span := 1.0 if span is None else span)
+            if (rates > 1).any():
+                raise InputError(
+                    f"{rates.max():g} is not a probability. If it is in percent, put (%) in the header."
+                )
+            rates = rates_from_probabilities(rates, span)
+        elif not kind:
+            if rates[reading.levels >= min(_DAMAGING, np.median(reading.levels))].max() >= 0.0198:
+                raise InputError(AMBIGUOUS)
+            shape = UnconfirmedHazardCurve
+        # Real curves start at a probability of 1, which says nothing about the rate.
+        kept = (reading.levels != 0) & ~(
+            np.isinf(rates) & (reading.levels < reading.levels[np.isfinite(rates)].min(initial=np.inf))
+        )
+        label = Path(path).name + (f", site {site}" if site is not None else "")
+        return shape(reading.levels[kept], rates[kept], measure=reading.measure, source=label)
+
+
+def _open(path: AnyPath, measure: str | None, unit: str | None) -> tuple[Table, str]:
+    """The table, with its column of intensities if it has one, and the measure that its header names."""
+    loose = [
+        *_PLACE,
+        *_VALUES,
+        *(replace(intensity_column(each), name=each, required=False) for each in (PGA, PGV)),
+    ]
+    header = read_table(path, loose).header
+    named = [found for cell in header if (found := _measure_in(cell))]
+    if len(named) > 1 and measure not in named:
+        raise InputError(f"{path}: the file holds {listing(named)}. State which measure to use.")
+    if measure and named and measure not in named:
+        require_same_measure(str(path), named[0], "the measure stated", measure)
+    chosen = measure or (named[0] if named else PGA)
+    column = replace(intensity_column(chosen), required=False, unit=unit)
+    return read_table(path, [*_PLACE, *_VALUES, column]), chosen
+
+
+def _measure_in(heading: str) -> str | None:
+    found = re.match(r"pg[av](?![a-z])|p?sa\s*[(\[_]?\s*(?:t\s*=\s*)?\d*[.,]?\d+", heading.strip(), re.I)
+    return measure_name(found[0]) if found else None
+
+
+def _level_headers(table: Table) -> dict[int, float]:
+    """The columns headed by an intensity, as in "poe-0.05" or "0.05"."""
+    headed = {
+        index: re.fullmatch(r"(?:poe-)?(\d[\d.,]*(?:e-?\d+)?)", cell, re.I)
+        for index, cell in enumerate(table.header)
+    }
+    return {index: parse_number(match[1].replace(",", ".")) for index, match in headed.items() if match}
+
+
+def _across(
+    table: Table, levels: dict[int, float], site: Site, measure: str | None, unit: str | None
+) -> _Reading:
+    """One site to a row: OpenQuake's layout, in which the header says everything, or the USGS's."""
+    rows = _rows_of_site(table, site, one_row_each=True)
+    one = replace(table, rows=[table.rows[rows[0]]], row_numbers=[table.row_numbers[rows[0]]])
+    values = np.array([one.numbers_at(index)[0] for index in levels])
+    one.check()
+    is_openquake = table.header[next(iter(levels))].lower().startswith("poe")
+    stated = re.search(r"imt\s*=\s*['\"]*([\w().]+)", table.preamble, re.I)
+    span = _years_in(table.preamble) if is_openquake else None
+    with located(table.name):
+        found = measure_name(stated[1]) if stated else measure or PGA
+        require_same_measure("the file", found, "the measure stated", measure or found)
+        scale = units.factor(unit or ("cm/s" if found == PGV else "g"), dimension_of(found))
+    kind = "probability" if is_openquake else None
+    return _Reading(np.array(list(levels.values())) * scale, values, kind, span, found)
+
+
+def _years_in(text: str) -> float | None:
+    if span := _SPAN.search(text):
+        return float((span[1] or span[2]).replace(",", ".").rstrip("."))
+    return 1.0 if re.search(r"annual|yearly|per year|\baep\b|\bape\b", text, re.I) else None
+
+
+def _down(table: Table, site: Site, measure: str) -> _Reading:
+    """One intensity to a row."""
+    if "intensity" not in table:
+        raise InputError(
+            f'{table.name}: no column of intensities, such as "pga_g", among: {listing(table.header)}.'
+        )
+    rows, levels = _rows_of_site(table, site, one_row_each=False), table.numbers("intensity")
+    table.flag_where(np.isnan(levels) | (levels < 0), "intensity", "is not an intensity.")
+    kind, years = "rate", None
+    if "annual_rate" in table:
+        column, values = "annual_rate", table.numbers("annual_rate")
+    elif "return_period" in table:
+        column, periods = "return_period", table.numbers("return_period")
+        values = 1 / np.where(periods > 0, periods, np.nan)
+    else:
+        index, heading = _value_column(table)
+        column, values = f"@{index}", table.numbers_at(index)
+        if re.search(r"%|percent|pct", heading, re.I) and not any("%" in row[index] for row in table.rows):
+            values = values / 100
+        kind = "probability" if _PROBABILITY.search(heading) or _SPAN.search(heading) else ""
+        years = _years_in(heading) if kind else None
+    table.flag_where(~(values >= 0), column, "is not a number of zero or more.")
+    table.check()
+    return _Reading(levels[rows], values[rows], kind or None, years, measure)
+
+
+def _value_column(table: Table) -> tuple[int, str]:
+    taken = {heading.index for heading in table.headings.values()}
+    others = {
+        index: cell.replace("_", " ")
+        for index, cell in enumerate(table.header)
+        if cell and index not in taken
+    }
+    likely = {index: cell for index, cell in others.items() if _PROBABILITY.search(cell)} or {
+        index: cell
+        for index, cell in others.items()
+        if re.search(r"exceed|hazard|value|annual|^mean$", cell, re.I)
+    }
+    if len(likely) != 1 or re.search("period|non.?exceed", next(iter(likely.values())), re.I):
+        raise InputError(
+            f'{table.name}: one column must be headed "annual rate", "return period" or "probability in 50 years". '
+            f"The headers are: {listing(table.header)}."
+        )
+    return next(iter(likely.items()))
+
+
+def _rows_of_site(table: Table, site: Site, one_row_each: bool) -> Array:
+    has_place = "latitude" in table and "longitude" in table
+    latitude, longitude = table_coordinates(table) if has_place else np.zeros((2, len(table)))
+    table.check()
+    places = [
+        f"({lat:g}, {lon:g})" if has_place else "" for lat, lon in zip(latitude, longitude, strict=True)
+    ]
+    labels = np.array(table.text("site") if "site" in table else places)
+    if isinstance(site, str) and site not in labels and re.fullmatch(r"\s*-?[\d.]+\s*,\s*-?[\d.]+\s*", site):
+        site = units.quantity(site.split(",")[0], "degrees"), units.quantity(site.split(",")[1], "degrees")
+    if site is None:
+        if len(set(labels)) > 1:
+            raise InputError(
+                f"{table.name}: the file holds {len(set(labels))} sites. Pick one by name or by latitude and "
+                f"longitude: {listing(dict.fromkeys(labels))}."
+            )
+        chosen = labels[0]
+    elif isinstance(site, str):
+        chosen = next((label for label in labels if label.casefold() == site.casefold()), None)
+        if chosen is None:
+            raise InputError(f"{table.name}: {unknown('site', site, filter(None, labels.tolist()))}")
+    else:
+        require_coordinates(*site)
+        distances = np.nan_to_num(distance_km(*site, latitude, longitude), nan=np.inf)
+        if not has_place or distances.min() > NEAREST_SITE_KM:
+            raise InputError(
+                f"{table.name}: no site lies within {NEAREST_SITE_KM:g} km of latitude {site[0]:g}, longitude {site[1]:g}."
+            )
+        chosen = labels[distances.argmin()]
+    rows = np.flatnonzero(labels == chosen)
+    if one_row_each and rows.size > 1:
+        raise InputError(f"{table.name}: {rows.size} rows hold a curve for the same site. Keep one.")
+    return rows

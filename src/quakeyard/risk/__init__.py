@@ -1,0 +1,1 @@
+"""Curves joined with hazard: rates, losses, outage and what to fix first."""

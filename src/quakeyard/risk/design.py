@@ -1,0 +1,28 @@
+"""The least value of a design parameter that meets a target."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from quakeyard.risk.rates import Risk, Target
+
+
+@dataclass(frozen=True)
+class Design:
+    """Each is None if no value in the range qualifies."""
+
+    least: float | None  # meets the target on the best estimate
+    least_throughout: float | None  # and so does every larger value
+    least_with_confidence: float | None  # and so does the top of every larger value's interval
+
+
+def choose_design(values: Sequence[float], risks: Sequence[Risk], target: Target) -> Design:
+    """Every value is looked at, since more of a good thing (anchors above all) can make matters worse."""
+
+    def start_of_last_run(meets: list[bool]) -> float | None:
+        return next((value for index, value in enumerate(values) if all(meets[index:])), None)
+
+    meets = [risk.probability <= target.probability for risk in risks]
+    least = next((value for value, ok in zip(values, meets, strict=True) if ok), None)
+    return Design(
+        least, start_of_last_run(meets), start_of_last_run([risk.verdict == "meets" for risk in risks])
+    )

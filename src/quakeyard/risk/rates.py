@@ -1,0 +1,242 @@
+"""Curves under a hazard curve: annual rate = ∫ P(y) |dλ/dy| dy."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import InputError, require_positive, require_range, warn
+from quakeyard.files.measures import require_same_measure, unit_of
+from quakeyard.fragility.curves import Curve, Tabulated
+from quakeyard.fragility.estimates import Estimate, band_of
+from quakeyard.hazard.curve import HazardCurve, UnconfirmedHazardCurve
+from quakeyard.hazard.curve_files import AMBIGUOUS
+
+TOLERANCE = 1e-6
+EXTRAPOLATION_WARNING = 0.25
+_WEAKEST, _STRONGEST = 1e-6, 1e4
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """Intensities, and the annual rate of the shaking that each stands for. `values` is the function there."""
+
+    intensities: Array
+    rates: Array
+    values: Array
+
+    @property
+    def contributions(self) -> Array:
+        return self.rates * self.values
+
+    def significant(self) -> "Quadrature":
+        """Without the points that add nothing."""
+        kept = self.contributions > 1e-9 * self.contributions.sum()
+        return Quadrature(self.intensities[kept], self.rates[kept], self.values[kept])
+
+
+def integrate(
+    function: Callable[[Array], Array], hazard: HazardCurve, breaks: Sequence[float] = ()
+) -> Quadrature:
+    """Gauss panels in ln y, cut at every corner and jump, and halved until they agree with their halves."""
+    own = np.log(hazard.intensities)
+    low, high = min(math.log(_WEAKEST), own[0] - 1), max(math.log(_STRONGEST), own[-1] + 1)
+    cuts = np.log([value for value in breaks if math.exp(low) < value < math.exp(high)])
+    edges = np.unique(np.concatenate([np.linspace(low, high, 25), own, cuts]))
+
+    def panels(left: Array, right: Array) -> Array:
+        logs = (left + right)[:, None] / 2 + (right - left)[:, None] / 2 * _GAUSS_POINTS
+        rates, slopes = hazard._along(logs)
+        values = np.asarray(function(np.exp(logs).ravel()), dtype=float).reshape(logs.shape)
+        return np.array([np.exp(logs), rates * slopes * (right - left)[:, None] / 2 * _GAUSS_WEIGHTS, values])
+
+    left, right = edges[:-1], edges[1:]
+    whole, done, total = panels(left, right), [], 0.0
+    # A curve that does not die away faster than the hazard's continuation grows has no finite integral.
+    sums = np.abs(whole[1] * whole[2]).sum(axis=1)
+    if sums[0] > 1e-4 * sums.sum():
+        warn(
+            f"Shaking below the hazard curve's first level, {hazard.intensities[0]:g}, is left out, as this curve does not die away there."
+        )
+        left, right, whole = left[left >= own[0]], right[left >= own[0]], whole[:, left >= own[0]]
+    for depth in range(30):
+        middle = (left + right) / 2
+        left, right = np.concatenate([left, middle]), np.concatenate([middle, right])
+        halves = panels(left, right)
+        sums = (halves[1] * halves[2]).sum(axis=1)
+        errors = np.abs(sums.reshape(2, -1).sum(axis=0) - (whole[1] * whole[2]).sum(axis=1))
+        # A steep rise can hide between a panel's edge and its first point, where both rules miss it alike.
+        steps = np.abs(halves[2, :, -1] - halves[2, :, 0]) * halves[1].sum(axis=1)
+        allowed = TOLERANCE * abs(total + sums.sum())
+        again = np.tile(errors > allowed, 2) | ((right - left > 0.26) & (steps > 1e3 * allowed))
+        if depth == 29 or again.sum() > 2000:
+            again[:] = False
+        done.append(halves[:, ~again].reshape(3, -1))
+        total += sums[~again].sum()
+        left, right, whole = left[again], right[again], halves[:, again]
+        if not again.any():
+            break
+    top = np.array([math.exp(high)])
+    points = np.hstack([*done, np.array([top, hazard(top), np.asarray(function(top), dtype=float)])])
+    return Quadrature(*points[:, np.argsort(points[0])])
+
+
+def seismic_quadrature(curve: Any, hazard: HazardCurve) -> Quadrature:
+    """The integral for a curve, less what would have failed with no shaking at all."""
+    if not isinstance(hazard, HazardCurve) or not callable(curve):
+        raise InputError("a rate needs a curve and a HazardCurve, in that order.")
+    idle, breaks = 0.0, ()
+    if isinstance(curve, Curve):
+        require_same_measure("the curve", curve.measure or hazard.measure, "the hazard", hazard.measure)
+        idle, breaks = curve(0.0), curve._breaks  # type: ignore[assignment]
+    if idle > 0:
+        warn(
+            f"It fails with a probability of {idle:.2g} with no shaking at all. Its rate counts only what shaking adds."
+        )
+
+    def added(intensities: Array) -> Array:
+        values = curve(intensities) - idle
+        return np.where(np.abs(values) > 1e-13 * idle, values, 0.0)
+
+    result = integrate(added, hazard, breaks)
+    if isinstance(hazard, UnconfirmedHazardCurve):
+        rates = np.minimum(hazard(result.intensities), 0.5)
+        if result.contributions @ (rates / (1 - rates)) > 0.01 * result.contributions.sum():
+            raise InputError(f"{hazard.source}: {AMBIGUOUS}")
+    return result
+
+
+def _shares_outside(result: Quadrature, hazard: HazardCurve) -> tuple[float, float]:
+    parts, y = result.contributions, result.intensities
+    total = parts.sum() or 1.0
+    return float(parts[y < hazard.intensities[0]].sum() / total), float(
+        parts[y > hazard.intensities[-1]].sum() / total
+    )
+
+
+def _warn_of_extrapolation(shares: tuple[float, float], hazard: HazardCurve) -> None:
+    if sum(shares) > EXTRAPOLATION_WARNING:
+        span = f"{hazard.intensities[0]:g} to {hazard.intensities[-1]:g} {unit_of(hazard.measure)}"
+        warn(
+            f"Over {EXTRAPOLATION_WARNING:.0%} of the risk comes from beyond the ends of the hazard curve ({span}), where it is extrapolated."
+        )
+
+
+def failure_rate(curve: Curve, hazard: HazardCurve) -> float:
+    """Failures per year. The hazard is continued beyond its ends, with a warning if much of the rate lies there.
+
+    >>> from quakeyard import Lognormal
+    >>> round(failure_rate(Lognormal(1.342, 0.499), HazardCurve([0.6, 1.0], [0.002, 0.0004])), 7)
+    0.0005449
+    """
+    result = seismic_quadrature(curve, hazard)
+    _warn_of_extrapolation(_shares_outside(result, hazard), hazard)
+    return float(result.contributions.sum())
+
+
+def reliability_index(rate: float) -> float:
+    """−Φ⁻¹ of an annual failure rate. It is infinite for a rate of zero."""
+    require_range("the annual rate", rate, 0, 1)
+    return float(-ndtri(rate))
+
+
+def probability_in(years: float, rate: float) -> float:
+    return -math.expm1(-max(rate, 0.0) * years)
+
+
+@dataclass(frozen=True)
+class Target:
+    """The most probability of failure in so many years that is accepted."""
+
+    probability: float = 0.01
+    years: float = 50.0
+
+    def __post_init__(self) -> None:
+        require_range("the target probability", self.probability, 1e-12, 0.999999)
+        require_positive("years", self.years)
+
+
+@dataclass(frozen=True)
+class Risk:
+    """One curve under one hazard. With `upper_bound`, the true values are at most these."""
+
+    annual_rate: float
+    annual_rate_interval: list[float] | None
+    reliability_index: float | None
+    probability: float
+    probability_interval: list[float] | None
+    upper_bound: bool
+    verdict: str  # "meets", "misses", or "uncertain" where the interval or the bound holds the target
+    share_below_hazard: float
+    share_above_hazard: float
+
+
+def verdict_on(probabilities: Sequence[float], target: Target) -> str:
+    """How an estimate and the ends of its interval stand against the target."""
+    if max(probabilities) <= target.probability:
+        return "meets"
+    return "misses" if min(probabilities) > target.probability else "uncertain"
+
+
+def assess_risk(estimate: Estimate, hazard: HazardCurve, target: Target) -> Risk:
+    result = seismic_quadrature(estimate.curve, hazard)
+    rate, shares = float(result.contributions.sum()), _shares_outside(result, hazard)
+    _warn_of_extrapolation(shares, hazard)
+    probability, rates, probabilities = probability_in(target.years, rate), None, None
+    low, high = (0.0 if estimate.no_fit else probability), probability
+    if estimate.medians.size:
+        by_bound = {
+            bound: seismic_quadrature(bound, hazard).contributions.sum() for bound in set(estimate.bounds)
+        }
+        bounded = np.array([by_bound[bound] for bound in estimate.bounds])
+        rates = band_of(_lognormal_rates(estimate.medians, estimate.betas, hazard), bounded).tolist()
+        low, high = probabilities = [probability_in(target.years, each) for each in rates]
+    verdict = verdict_on([low, probability, high], target)
+    index = reliability_index(rate) if 0 < rate < 1 else None
+    return Risk(rate, rates, index, probability, probabilities, bool(estimate.no_fit), verdict, *shares)
+
+
+def _lognormal_rates(medians: Array, betas: Array, hazard: HazardCurve) -> Array:
+    """Many rates at once, as the mean of λ over each capacity."""
+    z = np.linspace(-12, 8, 161)
+    rates, _ = hazard._along(np.log(medians)[:, None] + betas[:, None] * z)
+    return rates @ (np.exp(-z * z / 2) * (z[1] - z[0]) / math.sqrt(2 * math.pi))
+
+
+def level_weights(levels: Array, hazard: HazardCurve) -> Array:
+    """Weights that turn values at `levels` into an annual total, as if they were a Tabulated curve."""
+    result = seismic_quadrature(
+        Tabulated(levels, np.ones(levels.size), measure=hazard.measure),
+        HazardCurve(hazard.intensities, hazard.annual_rates, measure=hazard.measure),
+    )
+    return np.array(
+        [result.rates @ np.interp(result.intensities, levels, hat, left=0.0) for hat in np.eye(levels.size)]
+    )
+
+
+def annual_total(levels: Array, values: Array, measure: str, hazard: HazardCurve) -> Array:
+    """The annual expectation of a loss known at `levels` (last axis), with a warning if the levels are too narrow."""
+    require_same_measure("the analysis", measure, "the hazard", hazard.measure)
+    return values @ level_weights(levels, hazard)
+
+
+def warn_of_narrow_levels(levels: Array, losses: Array, hazard: HazardCurve) -> None:
+    """Say if an annual total leans on shaking outside the levels that were analysed."""
+    total, unit = float(losses @ level_weights(levels, hazard)), unit_of(hazard.measure)
+    if losses[0] * hazard(levels[0]) > 0.05 * total:
+        warn(
+            f"There is loss already at the lowest level, {levels[0]:g} {unit}, and weaker shaking is not counted. Add lower levels."
+        )
+    if losses[-1] * hazard(levels[-1]) > EXTRAPOLATION_WARNING * total:
+        warn(
+            f"Much of the annual loss comes from above the highest level, {levels[-1]:g} {unit}, where the loss is held level. Add higher levels."
+        )
+    if losses.max() > 0:
+        failure_rate(
+            Tabulated(levels, losses / losses.max(), measure=hazard.measure), hazard
+        )  # for its checks of the hazard

@@ -1,0 +1,1 @@
+"""Curves of many parts: logic, flow, grid and inventory."""

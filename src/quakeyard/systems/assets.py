@@ -1,0 +1,99 @@
+"""The parts of a facility or a grid: how each is damaged, and what that costs in service, money and time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import InputError, located, require_range
+from quakeyard.fragility.curves import Curve
+from quakeyard.fragility.states import reaching
+
+
+@dataclass(frozen=True)
+class State:
+    """A damage state. `cost` is money, or a share of the whole's value. Repair times are in hours."""
+
+    curve: Curve
+    functionality: float
+    cost: float = 0.0
+    repair: float | None = None
+    repair_deviation: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_range("functionality", self.functionality, 0, 1)
+        require_range("a damage ratio or cost", self.cost, 0)
+        require_range("a repair time", self.repair or 0.0, 0)
+        require_range("the deviation of a repair time", self.repair_deviation, 0)
+
+
+@dataclass(frozen=True)
+class Asset:
+    """One part, with its states from mildest to worst. With none, it never fails."""
+
+    name: str
+    states: tuple[State, ...] = ()
+    kind: str = ""
+
+    def reached(self, intensities: Array) -> Array:
+        """The probability of reaching each state (states × intensities)."""
+        if not self.states:
+            return np.zeros((0, intensities.size))
+        return reaching(np.array([state.curve._probability(intensities) for state in self.states]))
+
+    def with_curves(self, curves: Sequence[Curve]) -> "Asset":
+        """The same asset after a retrofit. Its states keep their consequences."""
+
+        if len(curves) != len(self.states):
+            with located(f'"{self.name}"'):
+                raise InputError(
+                    f"it has {len(self.states)} damage states, but its new curve has {len(curves)}."
+                )
+        return replace(
+            self,
+            states=tuple(
+                replace(state, curve=curve) for state, curve in zip(self.states, curves, strict=True)
+            ),
+        )
+
+
+class Network(Protocol):
+    """Anything whose service depends on its assets: a facility, or a grid."""
+
+    @property
+    def assets(self) -> tuple[Asset, ...]: ...
+
+    @property
+    def demand(self) -> float:
+        """What it serves in full, in MW. A facility of unstated size serves 1."""
+
+    def lost(self, functionality: Array) -> Array:
+        """The service lost, in the unit of `demand`, for each row of functionalities (rows × assets)."""
+
+
+def sample_states(assets: Sequence[Asset], intensities: Array, uniforms: Array) -> Array:
+    """Each asset's state (samples × assets), with 0 for undamaged. `intensities` has one column, or one per asset."""
+    states = np.zeros(uniforms.shape, np.uint8)
+    for column, asset in enumerate(assets):
+        states[:, column] = (
+            uniforms[:, column] < asset.reached(intensities[:, column % intensities.shape[1]])
+        ).sum(axis=0)
+    return states
+
+
+def state_table(assets: Sequence[Asset], what: str) -> Array:
+    """One property of every state (assets × states), starting with the undamaged one. NaN where it is not given."""
+    table = np.zeros((len(assets), 1 + max(len(asset.states) for asset in assets)))
+    table[:, 0] = what == "functionality"
+    for row, asset in zip(table, assets, strict=True):
+        row[1 : 1 + len(asset.states)] = [
+            np.nan if (value := getattr(state, what)) is None else value for state in asset.states
+        ]
+    return table
+
+
+def look_up(table: Array, states: Array) -> Array:
+    """The entries of a `state_table` for sampled states."""
+    return table[np.arange(len(table)), states]

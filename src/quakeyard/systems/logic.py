@@ -1,0 +1,134 @@
+"""Systems as logic: components, and the ways of joining them."""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Literal
+
+from quakeyard.files.errors import InputError, require_range
+from quakeyard.fragility.curves import Curve, FixedProbability
+
+MOST_COPIES = 100_000
+
+
+@dataclass(frozen=True)
+class Component:
+    """A part that fails by a curve, or with a fixed probability. Every use of its name is the same part.
+
+    `groups` names what it has in common with other parts (a make, a yard), for correlation.
+    """
+
+    name: str
+    curve: Curve
+    groups: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.curve, int | float):
+            object.__setattr__(self, "curve", FixedProbability(self.curve))
+        if not isinstance(self.curve, Curve):
+            raise InputError(
+                f'the component "{self.name}" needs a curve or a probability, not {type(self.curve).__name__}.'
+            )
+        object.__setattr__(
+            self, "groups", (self.groups,) if isinstance(self.groups, str) else tuple(self.groups)
+        )
+
+    def copies(self, count: int) -> list["Component"]:
+        """That many separate parts like this one, named "name 1", "name 2" and so on."""
+        require_range("copies", count, 1, MOST_COPIES)
+        return [replace(self, name=f"{self.name} {number + 1}") for number in range(count)]
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """Fails when at least `least` of its parts fail; or when its part works ("not"); or when an odd number fail ("xor")."""
+
+    kind: Literal["atleast", "not", "xor"]
+    parts: tuple["Part", ...] = field(repr=False)
+    least: int = 1
+
+    def __post_init__(self) -> None:
+        if not self.parts:
+            raise InputError("a system needs at least one part.")
+        for part in self.parts:
+            if not isinstance(part, Component | Gate):
+                raise InputError(
+                    f"a part must be a Component or a system of them, not {type(part).__name__}."
+                )
+
+
+Part = Component | Gate
+
+
+def series(*parts: Part) -> Gate:
+    """Works while all its parts work."""
+    return Gate("atleast", parts, 1)
+
+
+def parallel(*parts: Part) -> Gate:
+    """Works while any of its parts works."""
+    return Gate("atleast", parts, len(parts))
+
+
+def k_of_n(k: int, *parts: Part) -> Gate:
+    """Works while `k` or more of its parts work."""
+    if not isinstance(k, Integral) or not 1 <= k <= len(parts):
+        raise InputError(f"k must be a whole number from 1 to the number of parts, {len(parts)}, not {k}.")
+    return Gate("atleast", parts, len(parts) - int(k) + 1)
+
+
+Junction = Part | str
+
+
+def connectivity(
+    links: Iterable[tuple[Junction, Junction]], source: Junction, sink: Junction, *, directed: bool = False
+) -> Gate:
+    """Works while some path of working parts joins `source` to `sink`. A string is a junction that never fails.
+
+    Nodes are taken out one by one, and each leaves a direct link between its neighbours. So the logic
+    grows with the network, and not with its number of paths.
+    """
+    nodes: dict[Junction, int] = {}
+    start, end = -1, -2
+    pairs = [tuple(nodes.setdefault(node, len(nodes)) for node in link) for link in links]
+    for name, node in (("source", source), ("sink", sink)):
+        if node not in nodes:
+            raise InputError(f'the {name} "{getattr(node, "name", node)}" is on no link.')
+    pairs += [] if directed else [pair[::-1] for pair in pairs]
+    out: dict[int, dict[int, Gate | None]] = {
+        index: {} for index in (*nodes.values(), start, end)
+    }  # None: a sure link
+    into: dict[int, dict[int, None]] = {index: {} for index in out}
+    for a, b in (*pairs, (start, nodes[source]), (nodes[sink], end)):
+        if a != b:
+            out[a][b] = into[b][a] = None
+    by_index, queue = list(nodes), [(0, index) for index in nodes.values()]
+    while queue:
+        cost, index = heapq.heappop(queue)
+        if cost < (now := len(into[index]) * len(out[index])):
+            heapq.heappush(queue, (now, index))
+            continue
+        for b in out[index]:
+            del into[b][index]
+        for a in into[index]:
+            arriving = out[a].pop(index)
+            for b, leaving in out[index].items():
+                if a != b:
+                    path = [
+                        part
+                        for part in (arriving, by_index[index], leaving)
+                        if isinstance(part, Component | Gate)
+                    ]
+                    route, other = series(*path) if path else None, out[a].get(b)
+                    out[a][b] = (
+                        route if b not in out[a] else parallel(route, other) if route and other else None
+                    )
+                    into[b][a] = None
+    if end not in out[start]:
+        raise InputError(
+            "the sink is unreachable: no path leads to it from the source, even with nothing damaged."
+        )
+    if (gate := out[start][end]) is None:
+        raise InputError("the source and the sink are joined by junctions alone, so nothing can part them.")
+    return gate
