@@ -1,0 +1,1 @@
+"""The `quakeyard` command. It computes nothing."""

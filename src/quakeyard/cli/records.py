@@ -1,0 +1,177 @@
+"""Commands for one record: its measures, and what a block does in it."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from quakeyard.cli.output import AsJson, PlotFile, finish, flag, save_plot
+from quakeyard.files.errors import InputError, collect_warnings
+
+Source = Annotated[
+    str, typer.Argument(metavar="FILE", help='A record file, or a FEMA P695 name such as "NORTHR/MUL009".')
+]
+Unit = Annotated[str | None, typer.Option(help="The unit of a file that does not state one.")]
+Step = Annotated[str | None, typer.Option(help="The time step of a file that does not state one.")]
+Pga = Annotated[str | None, typer.Option(help='Scale the record to this, such as "0.8 g".')]
+Component = Annotated[
+    int | None, typer.Option(help="Which component, from 1. By default the strongest horizontal one.")
+]
+History = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the time history to a new CSV file.")
+]
+
+
+def _value(text: str) -> Any:
+    return typer.Option(help=text, metavar="VALUE")
+
+
+def record(
+    source: Source,
+    unit: Unit = None,
+    dt: Step = None,
+    baseline: Annotated[bool, typer.Option("--baseline", help="Remove a linear trend.")] = False,
+    band: Annotated[
+        tuple[float, float] | None, typer.Option(metavar="LOW HIGH", help="Filter to this band, in Hz.")
+    ] = None,
+    damping: Annotated[str, _value("Of the response spectrum.")] = "5%",
+    ieee_693: Annotated[
+        str | None,
+        typer.Option("--ieee-693", metavar="LEVEL", help="Add the required spectrum: high or moderate."),
+    ] = None,
+    plot: PlotFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Measure a record: peaks, Arias intensity, duration and spectra."""
+    from quakeyard.report.steps import record_charts, record_table
+    from quakeyard.studies import steps
+
+    with collect_warnings() as warnings:
+        records = steps.process_records(
+            steps.find_records(source, unit, flag("dt", dt, "time")), baseline, band
+        )
+        entries = [steps.record_entry(each, flag("damping", damping, "number")) for each in records]
+        required = steps.required_spectrum(ieee_693, flag("damping", damping, "number")) if ieee_693 else None
+    save_plot(plot, lambda: record_charts(entries, [each._chart() for each in records], required))
+    finish({"records": entries, "ieee_693": required}, warnings, as_json, tables=[record_table(entries)])
+
+
+def _chosen(source: str, unit: str | None, dt: str | None, component: int | None, pga: str | None) -> Any:
+    from quakeyard.files.errors import require_range
+    from quakeyard.studies.steps import find_records, pick_record
+
+    require_range("--pga, in g,", flag("pga", pga, "acceleration") or 0, 0, 20)
+    return pick_record(
+        find_records(source, unit, flag("dt", dt, "time")), component, flag("pga", pga, "acceleration")
+    )
+
+
+def _save(result: Any, shaking: Any, plot: Path | None, history: Path | None) -> None:
+    from quakeyard.files.writing import csv_bytes, write_new
+
+    save_plot(plot, lambda: [shaking._chart(), result._chart()])
+    if history is not None:
+        columns = result._columns()
+        write_new(
+            history,
+            csv_bytes(list(columns), zip(*(column.tolist() for column in columns.values()), strict=True)),
+        )
+
+
+def _support(anchors: dict[str, Any], isolator: dict[str, Any], hysteresis: str) -> Any:
+    from quakeyard.response.supports import Anchors, Isolator
+
+    used = [
+        (kind, values)
+        for kind, values in ((Anchors, anchors), (Isolator, isolator))
+        if set(values.values()) != {None}
+    ]
+    if len(used) > 1:
+        raise InputError("give the flags of anchors or of an isolator, not both.")
+    for kind, values in used:
+        if missing := [f"--{key.replace('_', '-')}" for key, value in values.items() if value is None]:
+            raise InputError(f"this support also needs {' and '.join(missing)}.")
+        return kind(**values, hysteresis=hysteresis)
+    return None
+
+
+def rock(
+    source: Source,
+    half_width: Annotated[str, _value('From the centre of mass to the edge, such as "51 cm".')],
+    half_height: Annotated[str, _value("The height of the centre of mass.")],
+    pga: Pga = None,
+    restitution: Annotated[float | None, _value("If less than momentum allows.")] = None,
+    linearized: Annotated[bool, typer.Option("--linearized", help="Use the small-angle equations.")] = False,
+    strength_ratio: Annotated[float | None, _value("Anchors: strength over weight.")] = None,
+    yield_rotation: Annotated[str | None, _value("Anchors: the rotation at yield.")] = None,
+    ductility: Annotated[float | None, _value("Anchors: they break at this multiple of it.")] = None,
+    mass_ratio: Annotated[float | None, _value("Isolator: the block's share of the mass.")] = None,
+    period: Annotated[str | None, _value("Isolator: its period.")] = None,
+    friction: Annotated[float | None, _value("Isolator: its friction.")] = None,
+    yield_displacement: Annotated[str | None, _value("Isolator: how far it gives before sliding.")] = None,
+    hysteresis: Annotated[str, _value("Bouc-Wen values: standard or paper.")] = "standard",
+    component: Component = None,
+    unit: Unit = None,
+    dt: Step = None,
+    plot: PlotFile = None,
+    history: History = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rock a rigid block in one record: free, anchored or isolated."""
+    from quakeyard.response.supports import Block
+
+    block = Block(
+        flag("half-width", half_width, "length"),
+        flag("half-height", half_height, "length"),
+        restitution=restitution,
+    )
+    anchors = {
+        "strength_ratio": strength_ratio,
+        "yield_rotation": flag("yield-rotation", yield_rotation, "angle"),
+        "ductility": ductility,
+    }
+    isolator = {"mass_ratio": mass_ratio, "period": flag("period", period, "time"), "friction": friction}
+    support = _support(
+        anchors,
+        isolator | {"yield_displacement": flag("yield-displacement", yield_displacement, "length")},
+        hysteresis,
+    )
+    with collect_warnings() as warnings:
+        shaking = _chosen(source, unit, dt, component, pga)
+    from quakeyard.response.rocking import rock as solve
+
+    result = solve(block, shaking, support, linearized)
+    _save(result, shaking, plot, history)
+    peak = f"stands, with a peak rotation of {result.peak_rotation:.4g} rad ({result.peak_rotation / block.slenderness:.0%} of its tipping angle)"
+    base = (
+        f" Its base moves up to {result.peak_base_displacement:.3g} m."
+        if result.peak_base_displacement
+        else ""
+    )
+    line = f"In {shaking.name} at {shaking.pga:.3g} g, the block {f'topples at {result.time[-1]:.1f} s' if result.toppled else peak}.{base}"
+    values = {key: getattr(result, key) for key in ("toppled", "peak_rotation", "peak_base_displacement")}
+    finish({"record": shaking.name, "pga": shaking.pga} | values, warnings, as_json, [line])
+
+
+def slide(
+    source: Source,
+    friction: Annotated[float, _value("Kinetic friction.")],
+    static_friction: Annotated[float | None, _value("Static friction. By default the same.")] = None,
+    pga: Pga = None,
+    component: Component = None,
+    unit: Unit = None,
+    dt: Step = None,
+    plot: PlotFile = None,
+    history: History = None,
+    as_json: AsJson = False,
+) -> None:
+    """Slide a rigid block in one record."""
+    from quakeyard.response.sliding import slide as solve
+
+    with collect_warnings() as warnings:
+        shaking = _chosen(source, unit, dt, component, pga)
+    result = solve(shaking, friction, static_friction=static_friction)
+    _save(result, shaking, plot, history)
+    line = f"In {shaking.name} at {shaking.pga:.3g} g, the block slides up to {result.peak_displacement:.4g} m, and ends {abs(result.final_displacement):.4g} m from where it stood."
+    values = {key: getattr(result, key) for key in ("peak_displacement", "final_displacement")}
+    finish({"record": shaking.name, "pga": shaking.pga} | values, warnings, as_json, [line])

@@ -1,0 +1,195 @@
+"""Commands for whole studies."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from quakeyard.cli.output import AsJson, finish, progress_bar, say
+from quakeyard.files.errors import InputError
+
+
+def given(**values: Any) -> dict[str, Any]:
+    """The flags that were given, as the keys of a study."""
+    return {
+        key: str(value) if isinstance(value, Path) else value
+        for key, value in values.items()
+        if value is not None
+    }
+
+
+def run_and_show(
+    study: Path | dict[str, Any],
+    out: Path | None,
+    as_json: bool,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    lender: Path | None = None,
+) -> Any:
+    """Compute a study, write its folder if it has one, and print the answer."""
+    from quakeyard.report.document import REPORT_FILE, Document
+    from quakeyard.report.folder import write_folder
+    from quakeyard.report.results import check_destination
+    from quakeyard.studies.running import compute, working
+
+    if out is not None:
+        check_destination(out)
+    with progress_bar() as progress, working(workers, scheduler, progress) as tally:
+        document = Document(compute(study, "the command", lender))
+    if out is not None:
+        write_folder(out, document.files())
+    if tally.computed or tally.reused:
+        print(f"Work: {tally.computed:,} pieces computed, {tally.reused:,} reused.", file=sys.stderr)
+    report = {} if out is None else {"report": str(out / REPORT_FILE)}
+    finish(
+        document.results | report if as_json else {},
+        document.results["warnings"],
+        as_json,
+        document.answers,
+        [document.headline],
+    )
+    if report and not as_json:
+        say(f"Report: {report['report']}")
+    return document
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(help="The example to write.")] = None,
+    folder: Annotated[
+        Path | None,
+        typer.Argument(metavar="[DIR]", help="Where to write it. By default a folder of its name."),
+    ] = None,
+) -> None:
+    """List the examples, or write one with its data."""
+    import shlex
+
+    from quakeyard.studies.examples import example_titles, write_example
+
+    if name is None:
+        for each, title in example_titles().items():
+            say(f"{each:<19}{title}")
+    else:
+        study = write_example(name, folder or Path(name))
+        say(f"Written. Run it with: quakeyard run {shlex.quote(str(study))}")
+
+
+def run(
+    study: Annotated[Path, typer.Argument(help="The study file.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help='Where to write. By default "results" beside the study.'),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="How many cores to use. By default all.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a study, and write its report, results and tables."""
+    study = study / "study.toml" if study.is_dir() else study
+    run_and_show(study, out or study.parent / "results", as_json, workers, scheduler)
+
+
+def assess(
+    sites: Annotated[
+        Path, typer.Option(metavar="FILE", help="A table of name, latitude, longitude and curve.")
+    ],
+    shakemap: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A ShakeMap grid, zipped or not.")
+    ] = None,
+    uncertainty: Annotated[Path | None, typer.Option(metavar="FILE", help="Its uncertainty grid.")] = None,
+    stations: Annotated[Path | None, typer.Option(metavar="FILE", help="Or station peaks.")] = None,
+    magnitude: Annotated[float | None, typer.Option(help="Or a scenario's magnitude.")] = None,
+    latitude: Annotated[float | None, typer.Option(help="The epicentre's latitude.")] = None,
+    longitude: Annotated[float | None, typer.Option(help="The epicentre's longitude.")] = None,
+    depth: Annotated[str | None, typer.Option(help="A scenario's depth. By default 10 km.")] = None,
+    attenuation: Annotated[str | None, typer.Option(help="A scenario's law. By default sadigh-1997.")] = None,
+    curve: Annotated[
+        str | None, typer.Option(help='The curve of sites that name none, such as "220 kV".')
+    ] = None,
+    study: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A study whose curves and systems the sites may name.")
+    ] = None,
+    catalog: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A catalog file of your own.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("assessment"),
+    as_json: AsJson = False,
+) -> None:
+    """Rank sites for inspection after an earthquake."""
+    if [shakemap, stations, magnitude].count(None) != 2:
+        raise InputError("give one of --shakemap, --stations and --magnitude.")
+    scenario = given(
+        shakemap=shakemap,
+        uncertainty=uncertainty,
+        stations=stations,
+        magnitude=magnitude,
+        sites=sites,
+        curve=curve,
+    )
+    scenario |= given(
+        latitude=latitude,
+        longitude=longitude,
+        depth=depth,
+        attenuation=attenuation or ("sadigh-1997" if magnitude is not None else None),
+    )
+    request = {
+        "format": 1,
+        "title": "Sites after the earthquake",
+        "catalogs": list(map(str, catalog or [])),
+        "scenarios": {"name": "the earthquake"} | scenario,
+    }
+    run_and_show(request, out, as_json, lender=study)
+
+
+def serve(
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="The port, or 0 for any free one.")
+    ] = 8765,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Any but loopback needs a token.")
+    ] = "127.0.0.1",
+    token: Annotated[
+        str | None, typer.Option(envvar="QUAKEYARD_TOKEN", help="A secret that every visitor must give.")
+    ] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where runs are kept. By default your data folder.")
+    ] = None,
+) -> None:
+    """Open the web app."""
+    from quakeyard.web.server import serve_app
+
+    serve_app(host, port, token, data, not no_browser)
+
+
+def store(
+    clear: Annotated[bool, typer.Option("--clear", help="Delete it all.")] = False, as_json: AsJson = False
+) -> None:
+    """Show or clear the store of finished work."""
+    from quakeyard.work.store import Store
+
+    kept = Store()
+    if clear:
+        kept.clear()
+    sizes = [size for _, size, _ in kept.pieces()]
+    line = (
+        f"{kept.folder}: {len(sizes):,} pieces, {sum(sizes) / 1e6:.1f} MB of at most {kept.limit / 1e6:g} MB."
+    )
+    finish(
+        {"folder": str(kept.folder), "pieces": len(sizes), "bytes": sum(sizes), "limit": kept.limit},
+        [],
+        as_json,
+        [line],
+    )
+
+
+def schema() -> None:
+    """Print the JSON Schema of a study file, for editors."""
+    from quakeyard.studies.loading import study_schema
+
+    print(json.dumps(study_schema(), indent=2))

@@ -1,0 +1,1 @@
+"""Figures, the HTML report and exports, from saved results alone."""

@@ -1,0 +1,90 @@
+"""A folder of results. A run replaces only files that a run made there and that nobody has changed since."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from filelock import FileLock
+
+from quakeyard.files.errors import InputError
+from quakeyard.files.writing import partial_path, write_whole
+
+LEDGER = ".quakeyard-files.json"
+_LOCK = ".quakeyard.lock"
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _ledger(folder: Path) -> dict[str, list[str]]:
+    """The hashes that each file has if it is ours."""
+    try:
+        files = json.loads((folder / LEDGER).read_bytes())["files"]
+        return {name: list(hashes) for name, hashes in files.items() if Path(name).name == name}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def _is_ours(path: Path, ledger: Mapping[str, list[str]]) -> bool:
+    return (
+        path.is_file() and not path.is_symlink() and _digest(path.read_bytes()) in ledger.get(path.name, [])
+    )
+
+
+def _require_free(folder: Path, names: Iterable[str]) -> None:
+    ledger = _ledger(folder)
+    for path in (folder / name for name in names):
+        if os.path.lexists(path) and not _is_ours(path, ledger):
+            cause = "was changed after a run wrote it" if path.name in ledger else "was not made by a run"
+            raise InputError(
+                f"{path} {cause}, so it is not overwritten. Move it, or choose another folder with --out."
+            )
+
+
+def require_free(folder: Path, names: Iterable[str]) -> None:
+    """Refuse, before any work is done, a folder in which these files could not be written."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and the results need a folder.")
+    if (folder / _LOCK).exists() or (folder / LEDGER).exists():
+        with suppress(PermissionError), FileLock(folder / _LOCK):
+            _require_free(folder, names)
+    else:
+        _require_free(folder, names)
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write all the files beside their places and only then rename them, so that a full disk leaves the old set whole."""
+    staged = {name: partial_path(folder / name) for name in files}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / _LOCK):
+            _require_free(folder, files)
+            for leftover in folder.glob(".*." + "[0-9a-f]" * 12 + ".partial"):  # of a run that was killed
+                leftover.unlink()
+            for name, content in files.items():
+                staged[name].write_bytes(content)
+            old, new = _ledger(folder), {name: [_digest(content)] for name, content in files.items()}
+            # Old and new both count as ours until the last rename, in case we are killed on the way.
+            _write_ledger(folder, {name: old.get(name, []) + new.get(name, []) for name in old | new})
+            for name in files:
+                os.replace(staged[name], folder / name)
+            for name in old.keys() - files.keys():
+                if _is_ours(folder / name, old):
+                    (folder / name).unlink()
+            _write_ledger(folder, new)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: the results cannot be written ({error.strerror}). Run the same command to go on."
+        ) from error
+    finally:
+        for path in staged.values():
+            with suppress(OSError):
+                path.unlink()
+
+
+def _write_ledger(folder: Path, files: Mapping[str, list[str]]) -> None:
+    write_whole(folder / LEDGER, json.dumps({"format": 1, "files": files}))

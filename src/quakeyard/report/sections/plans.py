@@ -1,0 +1,120 @@
+"""What to fix first."""
+
+from quakeyard.display.chart import Bars, Chart, Series
+from quakeyard.report import words
+from quakeyard.report.parts import Field, Saved, Section, Table, text_field
+
+
+def plans(results: Saved) -> list[Section]:
+    return [_plan(entry, results["currency"]) for entry in results["plans"]]
+
+
+def _plan(entry: Saved, currency: str) -> Section:
+    chosen, ranking, loss = entry["chosen"], entry["ranking"], entry["loss"]
+    span, unit = "a year" if entry["annual"] else "in this earthquake", f" ({currency})" if currency else ""
+    budget = words.money(entry["budget"], currency)
+    if chosen["options"]:
+        error = f" ± {words.number(chosen['standard_error'], 1)}" if chosen["standard_error"] else ""
+        answers = [
+            f"Spend {words.money(chosen['cost'], currency)} of the {budget} budget on: {'; '.join(chosen['options'])}.",
+            f"That avoids {words.money(chosen['avoided'], currency, 2)}{error} {span}, or {words.percent(chosen['avoided'] / loss)} of the expected loss"
+            + (
+                f", and repays its cost in {words.number(chosen['cost'] / chosen['avoided'], 2)} years."
+                if entry["annual"]
+                else "."
+            ),
+        ]
+    else:
+        answers = [
+            f"Nothing within the budget of {budget} lowers the expected loss of {words.money(loss, currency, 2)} {span}."
+        ]
+    ranks = {option["options"][0]: rank for rank, option in enumerate(ranking, 1)}
+    fields = [
+        Field("Rank", "rank", words.whole),
+        text_field("Option"),
+        text_field("In the plan", "chosen"),
+        Field(f"Cost{unit}", "cost", words.whole),
+    ]
+    fields += [
+        Field(f"Avoids {span}, alone{unit}", "avoided"),
+        Field("±", "standard_error", lambda e: words.number(e, 2)),
+    ]
+    fields += [
+        Field("Per cost", "avoided_per_cost", words.percent),
+        text_field("Too close to call with rank", "tied_with"),
+    ]
+    rows = [
+        [
+            rank,
+            name,
+            "yes" if name in chosen["options"] else "no",
+            o["cost"],
+            o["avoided"],
+            o["standard_error"] or None,
+            o["avoided_per_cost"],
+            ", ".join(str(ranks[other]) for other in o["tied_with"]),
+        ]
+        for (name, rank), o in zip(ranks.items(), ranking, strict=True)
+    ]
+    frontier = entry["frontier"]
+    steps = Series(
+        "the best set for each sum",
+        [each["cost"] for each in frontier] + [entry["budget"]],
+        [loss - each["avoided"] for each in (*frontier, chosen)],
+        "steps",
+    )
+    top = ranking[:15]
+    low, high = (
+        [100 * (o["avoided"] + side * 1.645 * o["standard_error"]) / o["cost"] for o in top]
+        for side in (-1, 1)
+    )
+    charts = [
+        Chart(
+            "Risk against money spent",
+            f"Money spent{unit}",
+            f"Expected loss {span}{unit}",
+            [steps, Series("the plan", [chosen["cost"]], [loss - chosen["avoided"]], "points")],
+            y_limits=(0, None),
+        ),
+        Bars(
+            "Each option alone",
+            f"Loss avoided {span}, as % of its cost",
+            list(ranks)[:15],
+            [100 * o["avoided_per_cost"] for o in top],
+            *((low, high) if entry["samples"] else ()),
+        ),
+    ]
+    set_fields = [
+        Field(f"Cost{unit}", "cost", words.whole),
+        Field(f"Avoids {span}{unit}", "avoided"),
+        text_field("Options"),
+    ]
+    tables = [
+        Table(f"plan-{entry['name']}", "Options, by loss avoided per cost", fields, rows),
+        Table(
+            f"plan-{entry['name']}-frontier",
+            "The best set for each sum",
+            set_fields,
+            [[each["cost"], each["avoided"], "; ".join(each["options"])] for each in frontier[1:]],
+            20,
+        ),
+    ]
+    search = (
+        f"All {entry['sets_tried']:,} affordable sets were tried."
+        if entry["exhaustive"]
+        else f"There are too many sets to try all. This is the best of {entry['sets_tried']:,} that a local search tried."
+    )
+    sampling = (
+        f" All meet the same {entry['samples']:,} sampled earthquakes, and ± is one standard error. Two ranks are too close to call if their paired difference is within 1.96 standard errors."
+        if entry["samples"]
+        else ""
+    )
+    return Section(
+        f"Plan: {entry['name']}",
+        answers,
+        tables,
+        list(charts),
+        [
+            f"{search} Options interact, so the best set need not be the top ranks.{sampling} Money is not discounted."
+        ],
+    )

@@ -1,0 +1,52 @@
+"""A curve in a study's results, with its risk under each hazard."""
+
+from typing import Any
+
+import numpy as np
+
+from quakeyard.files.errors import located
+from quakeyard.files.measures import PGA
+from quakeyard.fragility.curves import Curve, Lognormal, TwoPieceNormal
+from quakeyard.fragility.estimates import Estimate, from_uncertainty
+from quakeyard.fragility.states import BoundedStates, DamageStates, FailureModes
+from quakeyard.hazard.curve import HazardCurve
+from quakeyard.risk.rates import assess_risk
+from quakeyard.studies.sections.hazard import hazard_curve
+from quakeyard.studies.shapes import shape_entry
+from quakeyard.studies.workspace import Entry, Workspace
+
+
+def hazards_for(workspace: Workspace, records: str | None = None) -> dict[str, HazardCurve]:
+    """The hazard curves, less those of sites that the suite does not represent."""
+    suited = [
+        site.name
+        for site in workspace.study.hazard
+        if not (records and site.records) or records in site.records
+    ]
+    return {name: hazard_curve(workspace, name) for name in suited}
+
+
+def curve_entry(
+    workspace: Workspace,
+    name: str,
+    estimate: Estimate,
+    records: str | None = None,
+    grid: Any = None,
+    states: dict[str, Estimate] | None = None,
+) -> Entry:
+    """`states` holds the estimates of a set's damage states, where they have bands of their own."""
+    curve = estimate.curve
+    if states is None:
+        states = (
+            {state: from_uncertainty(curve[state]) for state in curve.curves}
+            if isinstance(curve, DamageStates)
+            else {"": estimate}
+        )
+    risks = []
+    for site, hazard in hazards_for(workspace, records).items():
+        with located(f'"{name}" at {site}'):
+            risks += [
+                {"hazard": site, "state": state or None} | vars(assess_risk(own, hazard, workspace.target))
+                for state, own in states.items()
+            ]
+    return shape_entry(name, estimate, grid) | {"risk": risks}

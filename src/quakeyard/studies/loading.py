@@ -1,0 +1,135 @@
+"""Reading a study file, with errors that point at its lines."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from quakeyard.files import limits
+from quakeyard.files.errors import InputError, located, raise_all, require_unique
+from quakeyard.files.reading import read_text
+from quakeyard.studies.schema.base import describe_problem
+from quakeyard.studies.schema.study import FORMAT, Study
+
+_PATH_KEYS = (
+    "file|files|ground_files|fit|sites|items|stations|shakemap|uncertainty|locations|fault_tree|catalogs"
+)
+_WINDOWS_PATH = re.compile(rf"""(?x)
+    (\b(?:{_PATH_KEYS})\s*=\s*\[?\s*) ("[^"\n]*\\[^"\n]*")
+  | ([=,\[]\s*|^\s*) ("[^"\n]*\\[^"\n]*\.[\w*]{{1,5}}")
+""", re.M)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class LoadedStudy:
+    """`name` is what messages call the study. Its paths are relative to `folder`."""
+
+    study: Study
+    folder: Path
+    name: str
+    currency: str
+
+
+def load_study(path: Path) -> LoadedStudy:
+    return parse_study(read_text(path, limits.STUDY_BYTES), path.parent, str(path))
+
+
+def parse_study(text: str, folder: Path, name: str) -> LoadedStudy:
+    # TOML would take the \r of "data\records" for a carriage return.
+    text = _WINDOWS_PATH.sub(lambda m: (m[1] or m[3] or "") + re.sub(r"\\+", "/", m[2] or m[4]), text)
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_problem(str(error), text, name)) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{name}: a value is nested too deeply, or is too long.") from error
+    return check_study(document, folder, name, text)
+
+
+def _syntax_problem(message: str, text: str, name: str) -> str:
+    where = re.search(r" \(at line (\d+), column \d+\)", message)
+    if where is None:
+        return f"{name}: not valid TOML: {message}."
+    line = text.split("\n")[int(where[1]) - 1]
+    hints = {
+        r"[“”‘’]": "Use straight quotes.",
+        r"=\s*-?\d+,\d": "Write a decimal point, or put the number in quotes.",
+        r"=\s*[\d.]+\s*[A-Za-z%]": 'Put a value with a unit in quotes, as in "51 cm".',
+        r"\u00a0": "It holds a non-breaking space.",
+    }
+    hint = next((f" {hint}" for pattern, hint in hints.items() if re.search(pattern, line)), "")
+    return f"{name}, line {where[1]}: not valid TOML: {message[: where.start()]}.{hint}"
+
+
+def check_study(document: dict[str, Any], folder: Path, name: str, text: str = "") -> LoadedStudy:
+    """A study from its parsed contents."""
+    if "format" not in document:
+        raise InputError(f"{name}: a study file begins with the line: format = {FORMAT}")
+    if document["format"] != FORMAT:
+        raise InputError(
+            f"{name}: this Quakeyard reads studies of format {FORMAT}, not {document['format']!r}."
+        )
+    context: dict[str, Any] = {"folder": folder}
+    try:
+        study = Study.model_validate(document, context=context)
+    except ValidationError as error:
+        problems = [
+            each
+            for each in error.errors()
+            if not (each["type"] == "string_type" and each["loc"][-1] == "str")
+        ]
+        raise_all([_located(each, document, text, name) for each in problems or error.errors()])
+    with located(name):
+        for section, entries in study:
+            if isinstance(entries, list) and section != "catalogs":
+                require_unique(section, (entry.name for entry in entries))
+    return LoadedStudy(study, folder, name, context.get("currency", ""))
+
+
+def _located(problem: Any, document: Any, text: str, name: str) -> str:
+    message, words, steps = describe_problem(problem), [], []
+    for step in problem["loc"]:
+        if isinstance(step, int) and isinstance(document, list) and step < len(document):
+            document = document[step]
+            label = document.get("name") if isinstance(document, dict) else None
+            words[-1] += f' "{label}"' if isinstance(label, str) else f" {step + 1}"
+            steps.append(step)
+        elif isinstance(document, dict) and (
+            step in document or (problem["type"] == "missing" and step == problem["loc"][-1])
+        ):
+            document = document.get(step)
+            words.append(str(step))
+            steps.append(step)
+    if isinstance(document, str) and re.match(r".+?(, row \d+|\.\w+: |, column |, sheet )", message):
+        return message  # about a table, which it names
+    misspelt = re.match(r'unknown key "(.*?)"', message)
+    line = _line_of([*steps, *([misspelt[1]] if misspelt else [])], text)
+    return ", ".join([name, *([f"line {line}"] if line else []), *words]) + f": {message}"
+
+
+def _line_of(steps: list[str | int], text: str) -> int | None:
+    """Follow keys and positions down the text, as far as they can be found."""
+    position, found = 0, False
+    for step, after in zip(steps, [*steps[1:], None], strict=False):
+        if isinstance(step, str):
+            key = re.escape(step)
+            headers = list(re.compile(rf"^[ \t]*\[\[?(?:\w+\.)*{key}\]", re.M).finditer(text, position))
+            index = after if isinstance(after, int) else 0
+            match = (
+                headers[index]
+                if index < len(headers)
+                else re.compile(rf"(?<![\w\"]){key}\s*=").search(text, position)
+            )
+            next_table = re.compile(r"^[ \t]*\[", re.M).search(text, position + 1)
+            if match is None or (not headers and found and next_table and next_table.start() < match.start()):
+                break
+            position, found = match.start(), True
+    return text.count("\n", 0, position) + 1 if found else None
+
+
+def study_schema() -> dict[str, Any]:
+    """The JSON Schema of a study file, for editors."""
+    return Study.model_json_schema()

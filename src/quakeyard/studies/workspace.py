@@ -1,0 +1,133 @@
+"""A study being computed: its sections by name, each made once and only when asked for."""
+
+from collections.abc import Callable, Iterable
+from fnmatch import fnmatchcase
+from functools import cached_property, wraps
+from pathlib import Path
+from typing import Any, TypeVar
+
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import InputError, listing, located, unknown
+from quakeyard.files.reading import resolve_path
+from quakeyard.fragility.cataloging import Catalog, load_catalog
+from quakeyard.fragility.curves import Curve
+from quakeyard.fragility.states import CurveSet
+from quakeyard.risk.rates import Target
+from quakeyard.studies.loading import LoadedStudy
+from quakeyard.studies.schema.base import in_measure
+from quakeyard.systems.weighted import substation_template, template_name
+
+T = TypeVar("T")
+Entry = dict[str, Any]
+
+
+class Workspace:
+    def __init__(self, loaded: LoadedStudy) -> None:
+        self.study, self.folder, self.currency = loaded.study, loaded.folder, loaded.currency
+        self.target = Target(self.study.target.probability, self.study.target.years)
+        self.measure = self.study.analysis.measure
+        self.levels: Array = in_measure(self.study.analysis.levels, self.measure)
+        self.sources_used: dict[str, str] = {}
+        self._sections: dict[str, dict[str, Any]] = {}
+        self._curves: dict[str, Callable[[], Curve]] = {}
+        self._made: dict[tuple[Any, str], Any] = {}
+        self._making: list[tuple[Any, str]] = []
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        return load_catalog(map(self.path, self.study.catalogs))
+
+    def path(self, written: str) -> Path:
+        return resolve_path(self.folder, written)
+
+    def section(self, section: str) -> dict[str, Any]:
+        """A section's entries by name."""
+        if section not in self._sections:
+            self._sections[section] = {entry.name: entry for entry in getattr(self.study, section)}
+        return self._sections[section]
+
+    def find(self, section: str, name: str | None) -> Any:
+        """The entry of that name or, with no name, the only one."""
+        entries = self.section(section)
+        if name is None and len(entries) != 1:
+            raise InputError(
+                f"say which of the {section} to use: {listing(entries)}."
+                if entries
+                else f"this needs a [[{section}]] section."
+            )
+        if name is not None and name not in entries:
+            raise unknown(f"name in {section}", name, entries)
+        return entries[name or next(iter(entries))]
+
+    def offer_curve(self, name: str, make: Callable[[], Curve]) -> None:
+        if self._curves.setdefault(name, make) is not make:
+            raise InputError(f'two sections give a curve named "{name}". Rename one.')
+
+    def borrow_curves(self, other: "Workspace") -> None:
+        self._curves = other._curves | self._curves
+
+    def curve(self, name: str) -> Curve:
+        """A curve of the study, one of its states or modes as "name/state", a template, or a catalog id."""
+        curve = self._look_up(name)
+        self.sources_used[name] = curve.source
+        return curve
+
+    def _look_up(self, name: str) -> Curve:
+        owner, _, state = name.rpartition("/")
+        if name in self._curves:
+            return self._curves[name]()
+        if template_name(name):
+            return substation_template(name)
+        if self.catalog.members(name):
+            return self.catalog.curve(name)
+        if owner and (owner in self._curves or template_name(owner) or self.catalog.members(owner)):
+            whole = self._look_up(owner)
+            if isinstance(whole, CurveSet):
+                return whole[state]
+        raise unknown("curve", name, [*self._curves, *(entry.id for entry in self.catalog.entries.values())])
+
+    def once(self, key: tuple[Any, str], make: Callable[[], T]) -> T:
+        if key not in self._made:
+            if key in self._making:
+                names = dict.fromkeys(name for _, name in self._making[self._making.index(key) :])
+                raise InputError(f"there is a cycle: {' → '.join([*names, key[1]])}.")
+            if len(self._making) > 100:
+                raise InputError("sections refer to each other more than 100 deep.")
+            self._making.append(key)
+            try:
+                self._made[key] = make()
+            finally:
+                self._making.pop()
+        return self._made[key]
+
+
+def made_once(
+    section: str,
+) -> Callable[[Callable[[Workspace, Any], T]], Callable[[Workspace, str | None], T]]:
+    """Turn a function of a section's entry into one of its name, which remembers its result and names it in errors."""
+
+    def decorate(build: Callable[[Workspace, Any], T]) -> Callable[[Workspace, str | None], T]:
+        @wraps(build)
+        def by_name(workspace: Workspace, name: str | None) -> T:
+            entry = workspace.find(section, name)
+
+            def make() -> T:
+                with located(f'{section} "{entry.name}"'):
+                    return build(workspace, entry)
+
+            return workspace.once((build, entry.name), make)
+
+        return by_name
+
+    return decorate
+
+
+def matching(patterns: Iterable[str], names: Iterable[str], kind: str) -> list[str]:
+    """The names that equal, or else fit, each pattern. A pattern that fits none is an error."""
+    known, found = dict.fromkeys(names), []
+    for pattern in patterns:
+        fits = [pattern] if pattern in known else [name for name in known if fnmatchcase(name, pattern)]
+        if not fits:
+            raise unknown(kind, pattern, known)
+        found += fits
+    return list(dict.fromkeys(found))
