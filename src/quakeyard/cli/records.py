@@ -142,13 +142,19 @@ def rock(
 
     result = solve(block, shaking, support, linearized)
     _save(result, shaking, plot, history)
-    peak = f"stands, with a peak rotation of {result.peak_rotation:.4g} rad ({result.peak_rotation / block.slenderness:.0%} of its tipping angle)"
+    peak = (
+        f"stands, with a peak rotation of {result.peak_rotation:.4g} rad "
+        f"({result.peak_rotation / block.slenderness:.0%} of its tipping angle)"
+    )
     base = (
         f" Its base moves up to {result.peak_base_displacement:.3g} m."
         if result.peak_base_displacement
         else ""
     )
-    line = f"In {shaking.name} at {shaking.pga:.3g} g, the block {f'topples at {result.time[-1]:.1f} s' if result.toppled else peak}.{base}"
+    line = (
+        f"In {shaking.name} at {shaking.pga:.3g} g, the block "
+        f"{f'topples at {result.time[-1]:.1f} s' if result.toppled else peak}.{base}"
+    )
     values = {key: getattr(result, key) for key in ("toppled", "peak_rotation", "peak_base_displacement")}
     finish({"record": shaking.name, "pga": shaking.pga} | values, warnings, as_json, [line])
 
@@ -172,6 +178,9 @@ def slide(
         shaking = _chosen(source, unit, dt, component, pga)
     result = solve(shaking, friction, static_friction=static_friction)
     _save(result, shaking, plot, history)
-    line = f"In {shaking.name} at {shaking.pga:.3g} g, the block slides up to {result.peak_displacement:.4g} m, and ends {abs(result.final_displacement):.4g} m from where it stood."
+    line = (
+        f"In {shaking.name} at {shaking.pga:.3g} g, the block slides up to {result.peak_displacement:.4g} "
+        f"m, and ends {abs(result.final_displacement):.4g} m from where it stood."
+    )
     values = {key: getattr(result, key) for key in ("peak_displacement", "final_displacement")}
     finish({"record": shaking.name, "pga": shaking.pga} | values, warnings, as_json, [line])

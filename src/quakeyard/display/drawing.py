@@ -13,7 +13,7 @@ import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from quakeyard.display.chart import Bars, Chart, Drawable, Plan, Series
 from quakeyard.files.arrays import Array
@@ -79,7 +79,7 @@ def _size(chart: Drawable) -> tuple[float, float]:
     if isinstance(chart, Bars):
         return 6.0, 0.9 + 0.3 * max(len(chart.names), 3)
     if isinstance(chart, Plan):
-        return (8.0, 5.8) if chart.geographic else (11.0, 7.0)
+        return (8.5, 5.6) if chart.geographic else (11.0, 7.0) if len(chart.names) > 25 else (8.5, 4.5)
     return 6.0, 3.5 + 0.19 * math.ceil(len(_labelled(chart)) / _legend_columns(chart))
 
 
@@ -125,7 +125,8 @@ def _draw_chart(chart: Chart, axes: Any) -> None:
         if is_log and np.isfinite(axis.get_minpos()):
             axes.set(**{f"{name}scale": "log"})
             low, high = axis.get_view_interval()
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 400 * low else (1,), numticks=9))
+            subs = (1, 2, 5) if high < 400 * low else (1,)
+            axis.set_major_locator(MaxNLocator(5) if high < 8 * low else LogLocator(subs=subs, numticks=9))
             axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(_tick))
     axes.set(xlabel=_plain(chart.x_label), ylabel=textwrap.fill(_plain(chart.y_label), 38))

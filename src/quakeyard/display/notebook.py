@@ -32,7 +32,10 @@ class Displayable(ABC):
     def _repr_html_(self) -> str:
         chart = self._chart()
         title = html.escape(chart.title)
-        return f'<figure><img alt="{title}" src="{image_address(chart)}"><figcaption>{title}</figcaption></figure>'
+        return (
+            f'<figure><img alt="{title}" '
+            f'src="{image_address(chart)}"><figcaption>{title}</figcaption></figure>'
+        )
 
 
 def image_address(chart: Drawable) -> str:

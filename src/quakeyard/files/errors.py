@@ -34,7 +34,10 @@ def warn(message: str) -> None:
 
 @contextmanager
 def collect_warnings() -> Iterator[list[str]]:
-    """Gather warnings, so that they can travel with a result. The list is filled on leaving, with each said once."""
+    """Gather warnings, so that they can travel with a result.
+
+    The list is filled on leaving, with each said once.
+    """
     collected: dict[str, dict[str, None]] = {}
     messages: list[str] = []
     token = _collected.set(collected)

@@ -48,7 +48,7 @@ def inside_polygon(latitude: Array, longitude: Array, polygon: Array) -> Array:
     """Which points lie within a polygon of (latitude, longitude) corners."""
     x = wrap_longitude(longitude, polygon[0, 1])
     corners = np.column_stack([polygon[:, 0], wrap_longitude(polygon[:, 1], polygon[0, 1])])
-    inside = np.zeros(np.shape(latitude), dtype=bool)
+    inside = np.zeros(np.broadcast(latitude, longitude).shape, dtype=bool)
     for (y0, x0), (y1, x1) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
         if y0 != y1:
             inside ^= ((y0 > latitude) != (y1 > latitude)) & (

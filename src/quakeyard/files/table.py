@@ -94,7 +94,8 @@ class Table:
             if np.isnan(values[row]):
                 raise InputError(
                     f"{self.place(row, column)}: no unit is given. Add one ({units.examples(spec.kind)}) "
-                    f'to the header, as in "{self.headings[column].text} ({units.examples(spec.kind).split(",")[0]})".'
+                    f'to the header, as in "{self.headings[column].text} '
+                    f'({units.examples(spec.kind).split(",")[0]})".'
                 )
         return values
 

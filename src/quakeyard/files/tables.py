@@ -181,4 +181,5 @@ def _is_comment(row: list[str], kinds: dict[int, str], place: str) -> bool:
 def _is_units_row(row: list[str], kinds: dict[int, str]) -> bool:
     written = [(row[index].strip("()[]"), kind) for index, kind in kinds.items() if kind != TEXT]
     written = [(text, kind) for text, kind in written if text.strip("-")]
-    return bool(written) and all(is_unit(text, kind) for text, kind in written)
+    is_named = any(row[index].strip("-()[]") for index, kind in kinds.items() if kind == TEXT)
+    return bool(written) and not is_named and all(is_unit(text, kind) for text, kind in written)

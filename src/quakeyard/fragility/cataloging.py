@@ -153,7 +153,7 @@ def _entry(cells: dict) -> Entry:
     median = given.pop("median_pgv", None) or given.pop("median", None)
     curve: Curve
     if median is None and given.keys() == set(_LEVELS[1:]):
-        curve = TwoPieceNormal(**given)
+        curve = TwoPieceNormal(given["minimum"], given["p16"], given["p50"], given["p84"])
     elif median is not None and given.keys() == {"beta"}:
         curve = Lognormal(median, given["beta"])
     elif median is not None and given.keys() == {"beta_r", "beta_u"}:

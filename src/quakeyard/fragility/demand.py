@@ -21,7 +21,9 @@ BETA_CAPACITY = 0.2
 
 @dataclass(frozen=True)
 class DemandModel:
-    """`freedom` is the degrees of freedom behind `beta`, and the errors are those of the line at `centre` (ln y)."""
+    """`freedom` is the degrees of freedom behind `beta`, and the errors are those of the line at `centre`
+    (ln y).
+    """
 
     slope: float
     intercept: float

@@ -44,7 +44,10 @@ class Estimate:
 
 
 def band_of(fitted: Array, bounded: Array) -> Array:
-    """The 5% and 95% points over the first axis. What is only bounded counts as zero for the one, in full for the other."""
+    """The 5% and 95% points over the first axis.
+
+    What is only bounded counts as zero for the one, in full for the other.
+    """
     low = np.quantile(np.concatenate([fitted, np.zeros_like(bounded)]), TAILS[0], axis=0)
     return np.array([low, np.quantile(np.concatenate([fitted, bounded]), TAILS[1], axis=0)])
 
@@ -60,6 +63,9 @@ def from_resamples(best: Estimate, trials: Array, resampled: Array) -> Estimate:
     bounds = [upper_bound(best.levels, trials, counts, best.curve.measure) for counts in resampled[~fitted]]
     medians, betas = medians[fitted], betas[fitted]
     intervals = percentile_intervals(medians, betas)
+    if intervals and isinstance(best.curve, Lognormal):
+        # A fitted β runs low, and a resample's lower still, so its interval is reflected about the fit.
+        intervals["beta"] = best.curve.beta**2 / intervals["beta"][::-1]
     return replace(
         best, medians=medians, betas=betas, bounds=tuple(filter(None, bounds)), intervals=intervals
     )
@@ -79,13 +85,17 @@ def from_counts(
         return Estimate(bound, "upper bound: no finite fit", levels, failures / trials, no_fit=str(error))
     if isinstance(curve, Lognormal) and (failures / trials).max() < 0.25:
         warn(
-            f"Fewer than a quarter fail at any level up to {levels[-1]:g} {unit_of(measure)}, so the median is extrapolated."
+            f"Fewer than a quarter fail at any level up to {levels[-1]:g} {unit_of(measure)}, "
+            "so the median is extrapolated."
         )
     return Estimate(replace(curve, source=source), method, levels, failures / trials)
 
 
 def from_records(levels: Array, failed: Array, measure: str, source: str, seed: int) -> Estimate:
-    """The fit to verdicts (records × levels). Records are resampled whole, as one's levels are not independent."""
+    """The fit to verdicts (records × levels).
+
+    Records are resampled whole, as one's levels are not independent.
+    """
     count = len(failed)
     trials = np.full(levels.size, float(count))
     method = f"binomial maximum likelihood; bands from {RESAMPLES} resamples of the {count} records"

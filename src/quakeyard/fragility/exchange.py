@@ -1,4 +1,6 @@
-"""OpenQuake's NRML and pelicun's CSV. A curve that a format cannot hold is tabulated or refused, never bent."""
+"""OpenQuake's NRML and pelicun's CSV. A curve that a format cannot hold is tabulated or refused, never
+bent.
+"""
 
 import math
 import re
@@ -86,7 +88,8 @@ def _read_function(function: Element, states: list[str]) -> Curve:
             )
         if sorted(curves) != sorted(states):
             raise InputError(
-                f"the function gives {', '.join(curves) or 'no state'}, but the model has {', '.join(states)}."
+                f"the function gives {', '.join(curves) or 'no state'}, "
+                f"but the model has {', '.join(states)}."
             )
     return _one_or_states({state: curves[state] for state in states}, source)
 
@@ -188,7 +191,8 @@ def _is_exact(name: str, parts: Mapping[str, Curve], form: str) -> bool:
             warn(f'"{name}" is written as its mean curve, as {form} has no βu.')
         return True
     warn(
-        f'{form} cannot hold "{name}" as it is, so it is tabulated, to within {TABULATION_ERROR:g} in probability.'
+        f'{form} cannot hold "{name}" as it is, so it is tabulated, '
+        f"to within {TABULATION_ERROR:g} in probability."
     )
     return False
 

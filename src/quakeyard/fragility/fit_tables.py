@@ -69,7 +69,8 @@ def fit_table(
 def _required(table: Table, names: list[str], method: str) -> list[np.ndarray]:
     if missing := [name for name in names if name not in table]:
         raise InputError(
-            f'{table.name}: the {method} method needs the columns {", ".join(names)}: "{missing[0]}" is missing.'
+            f"{table.name}: the {method} method needs the columns {', '.join(names)}: "
+            f'"{missing[0]}" is missing.'
         )
     values = {name: table.numbers(name) for name in names}
     for name, column in values.items():

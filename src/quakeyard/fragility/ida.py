@@ -55,7 +55,10 @@ def toppling_ida(
     *,
     measure: str = PGA,
 ) -> TopplingResult:
-    """Scale each record to each level of `measure` and see whether the block topples. Uses all cores by default."""
+    """Scale each record to each level of `measure` and see whether the block topples.
+
+    Uses all cores by default.
+    """
     levels, measure = positive_vector("levels", levels), measure_name(measure)
     (toppled,) = topple_all([(block, support)], Suite.of(records), levels, measure, workers)
     return TopplingResult(levels, toppled, measure)
@@ -80,7 +83,10 @@ def topple_all(
 def slide_all(
     frictions: Sequence[tuple[float, float | None]], suite: Suite, levels: Array, measure: str
 ) -> list[Array]:
-    """Peak displacements (records × levels) for each kinetic and static friction. Equal ones are solved once."""
+    """Peak displacements (records × levels) for each kinetic and static friction.
+
+    Equal ones are solved once.
+    """
     scales, distinct = scale_factors(suite, levels, measure), list(dict.fromkeys(frictions))
     results = run_tasks("Sliding", [sliding_task(suite, scales, *pair) for pair in distinct])
     solved = dict(zip(distinct, results, strict=True))

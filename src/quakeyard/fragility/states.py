@@ -60,13 +60,18 @@ class CurveSet(Curve):
 
 
 def reaching(exceedances: Array) -> Array:
-    """Where curves cross, reaching a worse state counts as reaching the milder ones (along the first axis)."""
+    """Where curves cross, reaching a worse state counts as reaching the milder ones (along the first
+    axis).
+    """
     return np.maximum.accumulate(exceedances[::-1], axis=0)[::-1]
 
 
 @dataclass(frozen=True, eq=False)
 class DamageStates(CurveSet):
-    """Curves for reaching each state, mildest first. `states["moderate"]` is the curve for moderate or worse."""
+    """Curves for reaching each state, mildest first.
+
+    `states["moderate"]` is the curve for moderate or worse.
+    """
 
     def __getitem__(self, name: str) -> Curve:
         own, names = super().__getitem__(name), list(self.curves)
@@ -116,7 +121,9 @@ class FailureModes(CurveSet):
         return self._bounds(intensities)[1]
 
     def bounds(self, intensity: ArrayLike) -> Array:
-        """The probability of any failure if the modes go together (lower), and if they are independent (upper)."""
+        """The probability of any failure if the modes go together (lower), and if they are independent
+        (upper).
+        """
         return at_intensities(self._bounds, intensity)
 
     def probabilities(self, intensity: ArrayLike) -> Array:

@@ -39,7 +39,9 @@ class UpperBound(Curve):
 
 
 class NoFitError(InputError):
-    """The counts fix no finite median and β. `bound` is a curve that errs on the safe side, if there is one."""
+    """The counts fix no finite median and β. `bound` is a curve that errs on the safe side, if there is
+    one.
+    """
 
     def __init__(self, message: str, bound: Curve | None = None) -> None:
         super().__init__(message)
@@ -111,7 +113,9 @@ def upper_bound(levels: Array, trials: Array, failures: Array, measure: str) -> 
 def fit_stripes(
     levels: ArrayLike, trials: ArrayLike, failures: ArrayLike, *, measure: str = PGA
 ) -> Lognormal:
-    """The lognormal most likely to give `failures` out of `trials` at each level. Raises NoFitError if none is.
+    """The lognormal most likely to give `failures` out of `trials` at each level.
+
+    Raises NoFitError if none is.
 
     >>> round(fit_stripes([0.25, 0.5, 1.0], 40, [4, 20, 36]).median, 6)
     0.5
@@ -126,7 +130,10 @@ def fit_stripes(
     elif (k == n).all():
         cause = f"every trial failed, so the median lies below {y[0]:g} {unit}"
     elif y[k > 0][0] >= y[k < n][-1]:
-        cause = f"survivals end at {y[k < n][-1]:g} {unit} and failures begin at {y[k > 0][0]:g} {unit}, which fixes no β"
+        cause = (
+            f"survivals end at {y[k < n][-1]:g} {unit} and failures begin at {y[k > 0][0]:g} {unit}, "
+            "which fixes no β"
+        )
     else:
         cause = "failures do not rise with intensity"
     limit = (

@@ -97,7 +97,8 @@ class OneEvent(Attenuation):
                     "a one-event law needs the magnitude of its event before it can serve for any other."
                 )
             warn(
-                f"A law for one M {self.magnitude:g} event is carried to other magnitudes by the scaling of Cui's Eq. 10."
+                f"A law for one M {self.magnitude:g} event is carried to other magnitudes by the scaling "
+                "of Cui's Eq. 10."
             )
             scaling = SevenCoefficient(CUI_COEFFICIENTS, self.sigma)
             logs = (
@@ -107,7 +108,9 @@ class OneEvent(Attenuation):
 
 
 class Sadigh1997(Attenuation):
-    """PGA on rock from strike-slip faults (Sadigh and others 1997), taking the rupture as a point at the focus."""
+    """PGA on rock from strike-slip faults (Sadigh and others 1997), taking the rupture as a point at the
+    focus.
+    """
 
     description = "Sadigh and others 1997, rock, strike-slip"
 
@@ -158,7 +161,8 @@ def _pygmm_table(law: Pygmm, magnitude: float, depth: float) -> Array:
         value = {"mag": magnitude, "v_s30": law.vs30}.get(parameter.name)
         if value is not None and not (parameter.min or 0) <= value <= (parameter.max or math.inf):
             warn(
-                f"{law.model} is used outside its range of {parameter.name}, {parameter.min} to {parameter.max}."
+                f"{law.model} is used outside its range of {parameter.name}, "
+                f"{parameter.min} to {parameter.max}."
             )
     disabled = logging.root.manager.disable
     logging.disable(logging.WARNING)  # it would repeat that for every distance

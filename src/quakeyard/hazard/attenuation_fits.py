@@ -50,7 +50,8 @@ def fit_one_event(
         saturation = float(search.x)
         if min(abs(saturation - bound) for bound in SATURATION_RANGE) < 0.01:
             warn(
-                f"The stations do not fix C10, which ran to its bound of {saturation:.0f} km. The law is not reliable "
+                f"The stations do not fix C10, which ran to its bound of {saturation:.0f} km. "
+                "The law is not reliable "
                 f"nearer than the nearest station ({distance.min():.0f} km)."
             )
     require_range("saturation", saturation, 0)
@@ -68,10 +69,14 @@ def fit_one_event(
 
 
 def fit_seven(distance: Array, pga: Array, magnitude: Array, events: list[str], steps: int = 2) -> FittedLaw:
-    """The seven-coefficient law. In two steps, distance is fitted first, with a constant of each event's own."""
+    """The seven-coefficient law.
+
+    In two steps, distance is fitted first, with a constant of each event's own.
+    """
     if np.isnan(magnitude).any() or np.unique(magnitude).size < 3 or distance.size < 10:
         raise InputError(
-            "the seven-coefficient law needs 10 or more records from 3 or more magnitudes. Use the one-event law."
+            "the seven-coefficient law needs 10 or more records from 3 or more magnitudes. "
+            "Use the one-event law."
         )
     _, first, event = np.unique(
         [f"{name} {m}" for name, m in zip(events, magnitude, strict=True)], True, True
@@ -88,7 +93,8 @@ def fit_seven(distance: Array, pga: Array, magnitude: Array, events: list[str], 
     search = least_squares(lambda near_field: linear(near_field)[1], [2.5, 0.5], bounds=bounds)
     if search.active_mask.any():
         warn(
-            "The stations do not fix C6 and C7, which ran to a bound. The law is not reliable near the source."
+            "The stations do not fix C6 and C7, which ran to a bound. "
+            "The law is not reliable near the source."
         )
     *constants, c4, c5 = linear(search.x)[0]
     if steps == 2:

@@ -43,7 +43,8 @@ class HazardCurve(Displayable):
             raise InputError(f"the hazard curve has the intensity {levels[index]:g} twice.")
         for index in np.flatnonzero(np.diff(rates) > 0)[:1]:
             raise InputError(
-                f"the hazard curve rises from {rates[index]:g} at {levels[index]:g} to {rates[index + 1]:g} at "
+                f"the hazard curve rises from {rates[index]:g} at {levels[index]:g} to "
+                f"{rates[index + 1]:g} at "
                 f"{levels[index + 1]:g}. Stronger shaking must be rarer."
             )
         if np.unique(rates[rates > 0]).size < 2:
@@ -77,7 +78,10 @@ class HazardCurve(Displayable):
 
 @dataclass(frozen=True, eq=False)
 class UnconfirmedHazardCurve(HazardCurve):
-    """From a file that does not say whether it holds annual rates or probabilities. It serves while both agree."""
+    """From a file that does not say whether it holds annual rates or probabilities.
+
+    It serves while both agree.
+    """
 
 
 def rates_from_probabilities(probabilities: Array, years: float) -> Array:

@@ -27,7 +27,8 @@ from quakeyard.hazard.curve import HazardCurve, UnconfirmedHazardCurve, rates_fr
 
 KINDS = ("rate", "probability")
 AMBIGUOUS = (
-    "the file does not say whether it holds annual rates or probabilities, and here they differ by 1% or more. "
+    "the file does not say whether it holds annual rates or probabilities, "
+    "and here they differ by 1% or more. "
     'State its values as "rate" or "probability".'
 )
 NEAREST_SITE_KM = 50.0
@@ -36,7 +37,7 @@ _DAMAGING = (
 )
 _SITE = Column("site", TEXT, ("name", "site name", "custom_site_id", "site id", "station", "location"), False)
 _PLACE = [_SITE, replace(LATITUDE, required=False), replace(LONGITUDE, required=False)]
-_RATE_WORDS = (
+_RATE_WORDS: tuple[str, ...] = (
     "rate",
     "annual rate of exceedance",
     "exceedance rate",
@@ -103,7 +104,8 @@ def read_hazard_curve(
         if kind == "probability":
             if span is None and (reading.kind or len(wide) < 2):  # the USGS's are annual
                 raise InputError(
-                    'the probabilities need their span of time: state the years, or head them "poe in 50 years".'
+                    "the probabilities need their span of time: state the years, "
+                    'or head them "poe in 50 years".'
                 )
             require_positive("years", span := 1.0 if span is None else span)
             if (rates > 1).any():
@@ -220,7 +222,8 @@ def _value_column(table: Table) -> tuple[int, str]:
     }
     if len(likely) != 1 or re.search("period|non.?exceed", next(iter(likely.values())), re.I):
         raise InputError(
-            f'{table.name}: one column must be headed "annual rate", "return period" or "probability in 50 years". '
+            f'{table.name}: one column must be headed "annual rate", '
+            '"return period" or "probability in 50 years". '
             f"The headers are: {listing(table.header)}."
         )
     return next(iter(likely.items()))
@@ -252,7 +255,8 @@ def _rows_of_site(table: Table, site: Site, one_row_each: bool) -> Array:
         distances = np.nan_to_num(distance_km(*site, latitude, longitude), nan=np.inf)
         if not has_place or distances.min() > NEAREST_SITE_KM:
             raise InputError(
-                f"{table.name}: no site lies within {NEAREST_SITE_KM:g} km of latitude {site[0]:g}, longitude {site[1]:g}."
+                f"{table.name}: no site lies within {NEAREST_SITE_KM:g} km of latitude {site[0]:g}, "
+                f"longitude {site[1]:g}."
             )
         chosen = labels[distances.argmin()]
     rows = np.flatnonzero(labels == chosen)

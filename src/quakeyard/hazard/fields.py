@@ -72,7 +72,9 @@ def scenario_events(
 def source_events(
     sources: Sequence[Source], latitude: Array, longitude: Array, scatter: Scatter, samples: int, seed: int
 ) -> Events:
-    """Earthquakes by importance sampling: large ones, and those that shake harder than usual, are drawn more often."""
+    """Earthquakes by importance sampling: large ones, and those that shake harder than usual, are drawn
+    more often.
+    """
     generator = np.random.default_rng([seed, 2])
     bins = [
         (source, float(m), rate)
@@ -97,7 +99,10 @@ def source_events(
 
 
 def site_events(hazard: HazardCurve, low: float, high: float, samples: int, seed: int) -> Events:
-    """Shaking at one site, drawn evenly in ln y from `low` to `high`. The last sample stands for all above."""
+    """Shaking at one site, drawn evenly in ln y from `low` to `high`.
+
+    The last sample stands for all above.
+    """
     edges = np.linspace(np.log(low), np.log(high), samples + 1)
     logs = edges[:-1] + np.diff(edges) * np.random.default_rng([seed, 3]).random(samples)
     return Events(np.exp(logs)[:, None], -np.diff(hazard(np.exp(edges[:-1])), append=0.0), annual=True)

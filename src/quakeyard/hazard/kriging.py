@@ -106,7 +106,8 @@ def shaking_from_stations(
         strongest = int(stations.pga.argmax())
         epicentre = float(stations.latitude[strongest]), float(stations.longitude[strongest])
         warn(
-            f"No epicentre was given, so distances are taken from the strongest station, {stations.names[strongest]}."
+            "No epicentre was given, so distances are taken from the strongest station, "
+            f"{stations.names[strongest]}."
         )
     fit = fit_one_event(stations.distances_from(epicentre), stations.pga, None, saturation)
     if located and len(stations.names) >= LEAST_TO_KRIGE:

@@ -78,7 +78,8 @@ def read_magnitudes(
         raise InputError(f"{table.name}: the period must end after it starts.")
     if years.min() - start > 0.2 * (end - start) or end - years.max() > 0.2 * (end - start):
         warn(
-            f"{table.name} spans {years.min():.1f} to {years.max():.1f}, well short of the period, so rates may be too low."
+            f"{table.name} spans {years.min():.1f} to {years.max():.1f}, well short of the period, "
+            "so rates may be too low."
         )
     return magnitudes[kept & ~(years < start) & ~(years > end)], float(end - start)
 
@@ -113,7 +114,9 @@ def bin_width(magnitudes: Array) -> float:
 
 
 def completeness_magnitude(magnitudes: Array) -> float:
-    """The fullest bin of 0.1, plus 0.2 (maximum curvature, with the correction of Woessner and Wiemer 2005)."""
+    """The fullest bin of 0.1, plus 0.2 (maximum curvature, with the correction of Woessner and Wiemer
+    2005).
+    """
     bins, counts = np.unique(np.floor(magnitudes * 10 + 0.5), return_counts=True)
     return round(float(bins[counts.argmax()]) / 10 + 0.2, 1)
 
@@ -128,7 +131,8 @@ def fit_seismicity(magnitudes: Array, years: float, completeness: float | None =
     count = excess.size
     if count < LEAST_EVENTS or np.ptp(excess) == 0:
         raise InputError(
-            f"only {count} earthquakes of M {completeness:g} or more are selected, and {LEAST_EVENTS} of different sizes are needed."
+            f"only {count} earthquakes of M {completeness:g} or more are selected, "
+            f"and {LEAST_EVENTS} of different sizes are needed."
         )
     if years < 5:
         warn(f"The catalog spans only {years:.2g} years, so its rate is no guide to the long term.")
@@ -158,7 +162,9 @@ def fit_seismicity(magnitudes: Array, years: float, completeness: float | None =
 
 
 def _fit_utsu(x: Array) -> tuple[float, Array]:
-    """B, and C with its interval, for f(X) = B²(C − X)·exp(−BX)/(exp(−BC) + BC − 1), by profile likelihood."""
+    """B, and C with its interval, for f(X) = B²(C − X)·exp(−BX)/(exp(−BC) + BC − 1), by profile
+    likelihood.
+    """
 
     def profile(log_gap: float) -> tuple[float, float]:
         c = x.max() + math.exp(log_gap)

@@ -76,7 +76,8 @@ class ShakeMap(Shaking):
                     )
         held = [name for name, key in _FIELDS.items() if any(key in grid.layers for grid in self._grids)]
         raise InputError(
-            f"{self._grids[0].file}: the map has no {measure}. It holds: {listing(held) or 'no measure of shaking'}."
+            f"{self._grids[0].file}: the map has no {measure}. It holds: "
+            f"{listing(held) or 'no measure of shaking'}."
         )
 
     def at(self, latitudes: Array, longitudes: Array, measure: str) -> tuple[Array, Array]:
@@ -86,7 +87,8 @@ class ShakeMap(Shaking):
                 sigma = grid.interpolate(layer, latitudes, longitudes)
                 return np.where(np.isnan(sigma), np.nan, median), sigma
         warn(
-            f"The map gives no uncertainty for {measure}, so its shaking is taken as exact. Add its uncertainty file."
+            f"The map gives no uncertainty for {measure}, so its shaking is taken as exact. "
+            "Add its uncertainty file."
         )
         return median, np.zeros_like(median)
 

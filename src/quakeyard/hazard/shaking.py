@@ -18,7 +18,9 @@ class Shaking(ABC):
 
     @abstractmethod
     def at(self, latitudes: Array, longitudes: Array, measure: str) -> tuple[Array, Array]:
-        """The median at each site, which is NaN where it is unknown, and the standard deviation of its log."""
+        """The median at each site, which is NaN where it is unknown, and the standard deviation of its
+        log.
+        """
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,10 @@ class Scenario(Shaking):
 
     @property
     def description(self) -> str:  # type: ignore[override]
-        return f"M {self.magnitude:.1f} at latitude {self.epicentre[0]:g}, longitude {self.epicentre[1]:g}; {self.attenuation.description}"
+        return (
+            f"M {self.magnitude:.1f} at latitude {self.epicentre[0]:g}, longitude {self.epicentre[1]:g}; "
+            f"{self.attenuation.description}"
+        )
 
     def at(self, latitudes: Array, longitudes: Array, measure: str) -> tuple[Array, Array]:
         require_same_measure("a curve", measure, "the scenario's attenuation law", self.attenuation.measure)

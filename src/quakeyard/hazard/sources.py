@@ -22,13 +22,16 @@ from quakeyard.hazard.attenuation import LN10, Attenuation
 
 MAGNITUDE_STEP = 0.02
 LEVELS = np.geomspace(0.001, 5, 57)
-_CELLS_ACROSS = 400
+_CELLS_ACROSS = 300
+_MESH = 6  # points across a cell
 _DISTANCE_BINS = 300
 
 
 @dataclass(frozen=True)
 class Magnitudes:
-    """`annual_rate` earthquakes from `minimum` to `maximum`: exponential with `b`, or Gaussian about `mean`."""
+    """`annual_rate` earthquakes from `minimum` to `maximum`: exponential with `b`, or Gaussian about
+    `mean`.
+    """
 
     annual_rate: float
     minimum: float
@@ -55,7 +58,7 @@ class Magnitudes:
         below = (
             -np.exp(-LN10 * self.b * (edges - edges[0]))
             if self.b
-            else ndtr((edges - self.mean) / self.deviation)
+            else ndtr((edges - (self.mean or 0)) / (self.deviation or 1))
         )
         return (edges[1:] + edges[:-1]) / 2, self.annual_rate * np.diff(below) / (below[-1] - below[0])
 
@@ -90,7 +93,7 @@ def line_source(corners: Sequence[Sequence[float]]) -> Array:
     """Epicentres spread evenly along a trace."""
     rows = []
     for start, end in pairwise(_corners(corners, 2)):
-        length = float(distance_km(*start, *end))
+        length = float(distance_km(start[0], start[1], end[0], end[1]))
         count = min(max(math.ceil(length / 0.25), 1), 4000)
         along = start + (end - start) * ((np.arange(count) + 0.5) / count)[:, None]
         rows.append(np.column_stack([along, np.full(count, length / count)]))
@@ -111,18 +114,24 @@ def circle_source(centre: Sequence[float], radius: float) -> Array:
     half = np.array([reach, min(reach / math.cos(math.radians(min(abs(middle[0]) + reach, 89.9))), 180)])
     latitude, longitude = _cells(middle - half, middle + half)
     return _weighted(
-        latitude, longitude, (distance_km(*middle, latitude, longitude) <= radius) & (np.abs(latitude) < 90)
+        latitude,
+        longitude,
+        (distance_km(middle[0], middle[1], latitude, longitude) <= radius) & (np.abs(latitude) < 90),
     )
 
 
 def _cells(low: Array, high: Array) -> tuple[Array, Array]:
-    steps = (np.arange(_CELLS_ACROSS) + 0.5) / _CELLS_ACROSS
-    latitude, longitude = np.meshgrid(*(low[axis] + (high[axis] - low[axis]) * steps for axis in (0, 1)))
-    return latitude.ravel(), longitude.ravel()
+    """A fine mesh over a box, as a column of latitudes and a row of longitudes."""
+    steps = (np.arange(_CELLS_ACROSS * _MESH) + 0.5) / (_CELLS_ACROSS * _MESH)
+    return low[0] + (high[0] - low[0]) * steps[:, None], low[1] + (high[1] - low[1]) * steps[None, :]
 
 
 def _weighted(latitude: Array, longitude: Array, inside: Array) -> Array:
-    return _normalized(np.column_stack([latitude, longitude, np.cos(np.radians(latitude))])[inside])
+    """One point per cell, at the centre of its part inside. A site near an edge is sensitive to where that runs."""
+    areas = inside * np.cos(np.radians(latitude))
+    sums = [(areas * each).reshape(_CELLS_ACROSS, _MESH, _CELLS_ACROSS, _MESH).sum(axis=(1, 3)).ravel() for each in (latitude, longitude, 1)]
+    y, x, weights = np.array(sums)[:, sums[2] > 0]
+    return _normalized(np.column_stack([y / weights, x / weights, weights]))
 
 
 def _normalized(points: Array) -> Array:
@@ -132,7 +141,10 @@ def _normalized(points: Array) -> Array:
 
 
 def exceedance_rates(sources: Sequence[Source], site: tuple[float, float], levels: Array) -> Array:
-    """Each source's annual rate of exceeding each level at a site (sources × levels). Scatter is not truncated."""
+    """Each source's annual rate of exceeding each level at a site (sources × levels).
+
+    Scatter is not truncated.
+    """
     require_coordinates(*site)
     rates = np.zeros((len(sources), levels.size))
     for row, source in zip(rates, sources, strict=True):

@@ -55,7 +55,10 @@ class Stations:
 
 
 def read_stations(path: AnyPath) -> Stations:
-    """The stations with a usable peak. Of several horizontal components, the larger counts, as in a ShakeMap."""
+    """The stations with a usable peak.
+
+    Of several horizontal components, the larger counts, as in a ShakeMap.
+    """
     data, name = read_bytes(path), str(path)
     opening = opening_character(data)
     if opening in ("<", "{"):
@@ -107,7 +110,10 @@ def _kept(values: Any, usable: Array) -> Any:
 
 
 def _peak(amplitudes: list[tuple[str, Any, Any, str]]) -> float:
-    """The largest sound horizontal value, in g, among (component, value, flag, unit). One flag rejects a station."""
+    """The largest sound horizontal value, in g, among (component, value, flag, unit).
+
+    One flag rejects a station.
+    """
     if any(str(flag or "0").strip() not in ("0", "") for _, _, flag, _ in amplitudes):
         return math.nan
     values = [

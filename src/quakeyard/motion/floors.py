@@ -37,6 +37,9 @@ class Floor:
 
     def suite(self, ground: Suite) -> Suite:
         """Floor motions that still go by the intensity at the ground."""
-        note = f"at {self.height_ratio:.0%} of the height of a {self.period:g} s building, {self.damping:.0%} damped"
+        note = (
+            f"at {self.height_ratio:.0%} of the height of a {self.period:g} s building, "
+            f"{self.damping:.0%} damped"
+        )
         records = tuple(self.motion(record) for record in ground)
         return Suite(records, f"{ground.source}; {note}", ground.synthetic, ground.ground or ground.records)

@@ -53,12 +53,14 @@ def warn_of_scaling(suite: Suite, levels: Array, measure: str) -> None:
     largest = scale_factors(suite, levels, measure).max(axis=1)
     if not suite.synthetic and (stretched := int((largest > LARGE_SCALE).sum())):
         warn(
-            f"{stretched} of {len(suite)} records are scaled by more than {LARGE_SCALE:g} (up to {largest.max():.0f}). "
+            f"{stretched} of {len(suite)} records are scaled by more than {LARGE_SCALE:g} (up to "
+            f"{largest.max():.1f}). "
             "A weak record scaled that far may not resemble strong shaking."
         )
     if measure == PGV and (drifting := [record.name for record in suite.ground or suite if drifts(record)]):
         warn(
-            f"The velocity of {listing(drifting, 3)} drifts, so its PGV is not reliable. Correct its baseline."
+            f"The velocity of {listing(drifting, 3)} drifts, so its PGV is not reliable. "
+            "Correct its baseline."
         )
 
 

@@ -37,7 +37,9 @@ def oscillate(ground: Array, dt: float, omegas: Array, damping: float | Array) -
 
 
 def refined(record: Record, shortest_period: float, silence: float = 0.0) -> tuple[Array, float]:
-    """A record's samples in m/s² and their step, fine enough to catch a peak, followed by `silence` seconds."""
+    """A record's samples in m/s² and their step, fine enough to catch a peak, followed by `silence`
+    seconds.
+    """
     parts = min(math.ceil(SAMPLES_PER_PERIOD * record.dt / shortest_period - 1e-9), 24)
     ground = np.concatenate([record.acceleration * G, np.zeros(math.ceil(silence / record.dt))])
     if parts > 1:

@@ -19,7 +19,8 @@ def processed(record: Record, baseline: bool, band: tuple[float, float] | None) 
         nyquist = 0.5 / record.dt
         if not 0.001 <= band[0] < band[1] < nyquist:
             raise InputError(
-                f'the band must rise from 0.001 Hz or more and stay below {nyquist:g} Hz for "{record.name}", '
+                f"the band must rise from 0.001 Hz or more and stay below {nyquist:g} Hz for "
+                f'"{record.name}", '
                 f"not {band[0]:g} to {band[1]:g} Hz."
             )
         padding = round(6 / band[0] / record.dt)  # room for the filter's own ringing

@@ -15,7 +15,10 @@ TEXT_FORMATS = (peer, unam, knet, esm, cosmos, smc, geonet, csmip)
 
 
 def read_records(path: AnyPath, *, unit: str | None = None, dt: float | None = None) -> list[Record]:
-    """Every component in a file, in the file's order. `unit` and `dt` are for files that do not state them."""
+    """Every component in a file, in the file's order.
+
+    `unit` and `dt` are for files that do not state them.
+    """
     return _parse(read_bytes(path), str(path), unit, dt)
 
 

@@ -43,5 +43,5 @@ def ieee_693_spectrum(periods: Array, level: str, damping: float) -> Array:
     require_range("damping for IEEE 693", damping, 0.001, 0.5)
     f = 1 / periods
     k = (3.21 - 0.68 * math.log(100 * damping)) / 2.1156
-    branches = [1.144 * k * f, 1.25 * k, (13.2 * k - 5.28) / f - 0.4 * k + 0.66]
+    branches: list[ArrayLike] = [1.144 * k * f, 1.25 * k, (13.2 * k - 5.28) / f - 0.4 * k + 0.66]
     return IEEE_693_LEVELS[level] * np.select([f <= 1.1, f <= 8, f <= 33], branches, 0.5)

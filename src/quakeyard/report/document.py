@@ -115,11 +115,8 @@ class Document:
     @property
     def headline(self) -> Table | None:
         """The table that goes with the answer."""
-        tables = [
-            section.tables[0]
-            for section in self.lead[::-1] or self.sections
-            if section.tables and section.tables[0].most
-        ]
+        order = [*self._by_kind.get("plans", []), *self.sections]
+        tables = [section.tables[0] for section in order if section.tables and section.tables[0].most]
         return next(iter(tables), None)
 
     @property

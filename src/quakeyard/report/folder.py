@@ -57,7 +57,9 @@ def require_free(folder: Path, names: Iterable[str]) -> None:
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write all the files beside their places and only then rename them, so that a full disk leaves the old set whole."""
+    """Write all the files beside their places and only then rename them, so that a full disk leaves the
+    old set whole.
+    """
     staged = {name: partial_path(folder / name) for name in files}
     try:
         folder.mkdir(parents=True, exist_ok=True)

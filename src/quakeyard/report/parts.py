@@ -12,7 +12,10 @@ Saved = dict[str, Any]
 
 @dataclass(frozen=True)
 class Field:
-    """A column: its heading for a reader, its name in the CSV, and how a value is shown. No heading means CSV only."""
+    """A column: its heading for a reader, its name in the CSV, and how a value is shown.
+
+    No heading means CSV only.
+    """
 
     heading: str
     key: str

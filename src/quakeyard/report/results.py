@@ -34,7 +34,10 @@ class Results(Mapping[str, Any]):
         return " ".join([f"{self['title']}:", *self._document.answers])
 
     def _repr_html_(self) -> str:
-        return f'<iframe title="Report" sandbox style="width:100%;height:40rem;border:0" srcdoc="{html.escape(self._document.html())}"></iframe>'
+        return (
+            '<iframe title="Report" sandbox style="width:100%;height:40rem;border:0" '
+            f'srcdoc="{html.escape(self._document.html())}"></iframe>'
+        )
 
     def to_frame(self, table: str | None = None) -> Any:
         """The report's first table as a pandas DataFrame, or another by the name of its CSV file."""

@@ -15,8 +15,10 @@ VERDICTS = {
     "uncertain": "which is too close to call against",
 }
 RISK_NOTE = (
-    "An annual rate is ∫ P(y) |dλ/dy| dy, with the hazard curve straight in log-log between its points and continued "
-    'past its ends. "From beyond the hazard" is the share of the rate that this continuation gives. Intervals '
+    "An annual rate is ∫ P(y) |dλ/dy| dy, with the hazard curve straight in log-log between its points "
+    "and continued "
+    'past its ends. "From beyond the hazard" is the share of the rate that this continuation gives. '
+    "Intervals "
     "run from 5% to 95% and cover the curve's uncertainty, not the hazard's."
 )
 
@@ -35,15 +37,15 @@ def chance(risk: Saved) -> str:
     )
 
 
-def risk_sentence(results: Saved, name: str, risk: Saved, event: str = "fails") -> str:
-    event = f"reaches {risk['state']} damage" if risk["state"] else event
+def risk_sentence(results: Saved, name: str, risk: Saved, event: str = "failure") -> str:
+    event = f"{risk['state']} damage" if risk["state"] else event
     return (
-        f"At {risk['hazard']}, the chance that {name} {event} in {years_of(results)} is {chance(risk)}, "
+        f"At {risk['hazard']}, the chance of {event} in {years_of(results)} for {name} is {chance(risk)}, "
         f"{VERDICTS[risk['verdict']]} the target of {words.percent(results['target']['probability'])}."
     )
 
 
-def risk_answer(results: Saved, entries: Sequence[Saved], event: str = "fails") -> list[str]:
+def risk_answer(results: Saved, entries: Sequence[Saved], event: str = "failure") -> list[str]:
     """One sentence on the worst case, after a count if there are several."""
     cases = [(entry, risk) for entry in entries for risk in entry["risk"]]
     if not cases:
@@ -70,7 +72,10 @@ def median_sentence(entry: Saved) -> str:
     if median is None:
         return f"{entry['name']} never reaches an even chance of failing."
     beta = f", with β = {last['parameters']['beta']:.2f}" if "beta" in last["parameters"] else ""
-    return f"{entry['name']} has a median capacity{state} of {words.number(median)} {unit_of(entry['measure'])}{beta}."
+    return (
+        f"{entry['name']} has a median capacity{state} of {words.number(median)} "
+        f"{unit_of(entry['measure'])}{beta}."
+    )
 
 
 def risk_table(results: Saved, key: str, entries: Sequence[Saved]) -> list[Table]:
@@ -85,7 +90,7 @@ def risk_table(results: Saved, key: str, entries: Sequence[Saved]) -> list[Table
         Field("From beyond the hazard", "share_beyond_hazard", lambda share: f"{share:.0%}"),
         *(Field("", name) for name in ("probability", "probability_5", "probability_95", "upper_bound")),
     ]
-    rows = [
+    rows: list[list[Any]] = [
         [
             *(
                 entry["name"],

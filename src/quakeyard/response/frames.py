@@ -135,7 +135,7 @@ class Frame:
                 pair = [freedoms[0][2], next(hinges)]
                 stiffness[np.ix_(pair, pair)] += beam.spring * np.array([[1, -1], [-1, 1]])
                 freedoms[0][2] = pair[1]
-            element_stiffness, element_mass = _element(beam, *(along[1] - along[0]), beam.mass / parts)
+            element_stiffness, element_mass = _element(beam, along[1] - along[0], beam.mass / parts)
             for part in range(parts):
                 cells = np.ix_(*[freedoms[part] + freedoms[part + 1]] * 2)
                 stiffness[cells] += element_stiffness
@@ -151,8 +151,9 @@ class Frame:
         return Assembly(stiffness, mass, free, horizontal, points, moments)
 
 
-def _element(beam: Beam, dx: float, dz: float, mass: float) -> tuple[Array, Array]:
+def _element(beam: Beam, span: Array, mass: float) -> tuple[Array, Array]:
     """The stiffness and the consistent mass of one element, in the frame's axes."""
+    dx, dz = span
     length = math.hypot(dx, dz)
     if length < 1e-6:
         raise InputError(f'beam "{beam.name}" has no length.')

@@ -23,7 +23,10 @@ _NO_HISTORY = np.zeros((0, 3))
 
 @dataclass(frozen=True, eq=False)
 class RockingResult(Displayable):
-    """What a block did, in rad, m and s. The history ends when it topples, or within the silence after the record."""
+    """What a block did, in rad, m and s.
+
+    The history ends when it topples, or within the silence after the record.
+    """
 
     toppled: bool
     peak_rotation: float

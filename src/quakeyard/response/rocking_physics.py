@@ -150,10 +150,11 @@ def tilting(model: Model, side: Real, sin: Real, cos: Real, base: Real) -> Real:
 
 @inlined
 def advance(model: Model, state: tuple, start: Real, end: Real, h: float) -> tuple:
-    """The state after `h` seconds in which the ground goes from `start` to `end`, with no event and no anchors.
+    """The state after `h` seconds in which the ground goes from `start` to `end`, with no event and no
+    anchors.
 
-    This is the linear-acceleration method with one evaluation at the predicted position. It is exact
-    for the record's own ramps, which is why the step can be as long as the record's.
+    This is the linear-acceleration method with one evaluation at the predicted position. It is exact for
+    the record's own ramps, which is why the step can be as long as the record's.
     """
     side, tilt, speed, pull, u, velocity, z, base = state
     predicted = fma(pull, h * h / 2, fma(speed, h, tilt))

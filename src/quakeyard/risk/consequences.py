@@ -66,7 +66,9 @@ class Simulation:
         return consequences.repair_cost + self.value_of_lost_load * energy
 
     def importance(self, consequences: Consequences) -> Array:
-        """For each asset, the share of the expected loss of service that would go if it alone never failed."""
+        """For each asset, the share of the expected loss of service that would go if it alone never
+        failed.
+        """
         weights, shares = self.events.weights, np.zeros(len(self.network.assets))
         total = weights @ consequences.lost
         for column in range(shares.size if total else 0):

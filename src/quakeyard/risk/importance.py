@@ -79,7 +79,10 @@ def explain(
 def _cut_sets(
     curve: SystemCurve, diagram: Diagram, points: Quadrature, y: Array, rates: Array, total: float
 ) -> list[CutSet]:
-    """Candidates are the likeliest at three intensities across the risk. They are then ranked by their exact rates."""
+    """Candidates are the likeliest at three intensities across the risk.
+
+    They are then ranked by their exact rates.
+    """
     rows, parts = curve._kinds[0], curve._structure.components
     cumulative = np.cumsum(points.contributions.clip(0))
     typical = np.unique(
@@ -106,7 +109,9 @@ def _cut_sets(
 
 
 def rate_interval(possible: Array, levels: Array, points: Quadrature) -> list[float]:
-    """The 5% and 95% annual rates of curves (samples × levels), taken as straight in log-log between levels."""
+    """The 5% and 95% annual rates of curves (samples × levels), taken as straight in log-log between
+    levels.
+    """
     logs = np.log(np.maximum(possible - possible[:, :1], 1e-300))
     rates = [
         np.exp(np.interp(np.log(points.intensities), np.log(levels), row)) @ points.rates for row in logs

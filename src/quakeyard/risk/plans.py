@@ -18,7 +18,10 @@ Choice = frozenset[int]
 
 @dataclass(frozen=True)
 class Option:
-    """Gives some parts new curves, one for each damage state, or adds spares. Two options on one part exclude each other."""
+    """Gives some parts new curves, one for each damage state, or adds spares.
+
+    Two options on one part exclude each other.
+    """
 
     name: str
     cost: float
@@ -62,7 +65,9 @@ def _error(terms: Array) -> float:
 
 
 def make_plan(options: Sequence[Option], budget: float, loss_terms: Callable[[list[Option]], Array]) -> Plan:
-    """`loss_terms` gives the loss with some options made, as one term per sample, on common random numbers."""
+    """`loss_terms` gives the loss with some options made, as one term per sample, on common random
+    numbers.
+    """
     require_range("budget", budget, 0)
     require_unique("option", (option.name for option in options))
     before = loss_terms([])
@@ -122,10 +127,8 @@ def _search(count: int, fits: Callable[[Choice], bool], gain: Callable[[Choice],
         choice | {index} for index in range(count) if index not in choice and fits(choice | {index})
     ]:
         now = gain(choice)
-        choice = max(
-            larger,
-            key=lambda other, now=now: (gain(other).avoided - now.avoided) / (gain(other).cost - now.cost),
-        )  # type: ignore[misc]
+        returns = [(gain(other).avoided - now.avoided) / (gain(other).cost - now.cost) for other in larger]
+        choice = larger[int(np.argmax(returns))]
     while True:
         outside = [index for index in range(count) if index not in choice]
         kept = [

@@ -24,7 +24,10 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
 
 @dataclass(frozen=True)
 class Quadrature:
-    """Intensities, and the annual rate of the shaking that each stands for. `values` is the function there."""
+    """Intensities, and the annual rate of the shaking that each stands for.
+
+    `values` is the function there.
+    """
 
     intensities: Array
     rates: Array
@@ -61,7 +64,8 @@ def integrate(
     sums = np.abs(whole[1] * whole[2]).sum(axis=1)
     if sums[0] > 1e-4 * sums.sum():
         warn(
-            f"Shaking below the hazard curve's first level, {hazard.intensities[0]:g}, is left out, as this curve does not die away there."
+            f"Shaking below the hazard curve's first level, {hazard.intensities[0]:g}, is left out, "
+            "as this curve does not die away there."
         )
         left, right, whole = left[left >= own[0]], right[left >= own[0]], whole[:, left >= own[0]]
     for depth in range(30):
@@ -96,7 +100,8 @@ def seismic_quadrature(curve: Any, hazard: HazardCurve) -> Quadrature:
         idle, breaks = curve(0.0), curve._breaks  # type: ignore[assignment]
     if idle > 0:
         warn(
-            f"It fails with a probability of {idle:.2g} with no shaking at all. Its rate counts only what shaking adds."
+            f"It fails with a probability of {idle:.2g} with no shaking at all. "
+            "Its rate counts only what shaking adds."
         )
 
     def added(intensities: Array) -> Array:
@@ -123,12 +128,15 @@ def _warn_of_extrapolation(shares: tuple[float, float], hazard: HazardCurve) -> 
     if sum(shares) > EXTRAPOLATION_WARNING:
         span = f"{hazard.intensities[0]:g} to {hazard.intensities[-1]:g} {unit_of(hazard.measure)}"
         warn(
-            f"Over {EXTRAPOLATION_WARNING:.0%} of the risk comes from beyond the ends of the hazard curve ({span}), where it is extrapolated."
+            f"Over {EXTRAPOLATION_WARNING:.0%} of the risk comes from beyond the ends of the hazard curve "
+            f"({span}), where it is extrapolated."
         )
 
 
 def failure_rate(curve: Curve, hazard: HazardCurve) -> float:
-    """Failures per year. The hazard is continued beyond its ends, with a warning if much of the rate lies there.
+    """Failures per year.
+
+    The hazard is continued beyond its ends, with a warning if much of the rate lies there.
 
     >>> from quakeyard import Lognormal
     >>> round(failure_rate(Lognormal(1.342, 0.499), HazardCurve([0.6, 1.0], [0.002, 0.0004])), 7)
@@ -220,7 +228,9 @@ def level_weights(levels: Array, hazard: HazardCurve) -> Array:
 
 
 def annual_total(levels: Array, values: Array, measure: str, hazard: HazardCurve) -> Array:
-    """The annual expectation of a loss known at `levels` (last axis), with a warning if the levels are too narrow."""
+    """The annual expectation of a loss known at `levels` (last axis), with a warning if the levels are
+    too narrow.
+    """
     require_same_measure("the analysis", measure, "the hazard", hazard.measure)
     return values @ level_weights(levels, hazard)
 
@@ -230,11 +240,13 @@ def warn_of_narrow_levels(levels: Array, losses: Array, hazard: HazardCurve) -> 
     total, unit = float(losses @ level_weights(levels, hazard)), unit_of(hazard.measure)
     if losses[0] * hazard(levels[0]) > 0.05 * total:
         warn(
-            f"There is loss already at the lowest level, {levels[0]:g} {unit}, and weaker shaking is not counted. Add lower levels."
+            f"There is loss already at the lowest level, {levels[0]:g} {unit}, "
+            "and weaker shaking is not counted. Add lower levels."
         )
     if losses[-1] * hazard(levels[-1]) > EXTRAPOLATION_WARNING * total:
         warn(
-            f"Much of the annual loss comes from above the highest level, {levels[-1]:g} {unit}, where the loss is held level. Add higher levels."
+            f"Much of the annual loss comes from above the highest level, {levels[-1]:g} {unit}, "
+            "where the loss is held level. Add higher levels."
         )
     if losses.max() > 0:
         failure_rate(

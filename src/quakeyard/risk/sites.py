@@ -53,7 +53,8 @@ def read_sites(path: Path, resolve: Callable[[str], Curve], default: str | None 
         table.columns[name] = replace(table.columns[name], required=False)
     if not ("curve" in table or "voltage" in table or default):
         raise InputError(
-            f'{table.name}: no column "curve" or "voltage" says what stands at each site. Add one, or give one curve for all.'
+            f'{table.name}: no column "curve" or "voltage" says what stands at each site. Add one, '
+            "or give one curve for all."
         )
     volts = [f"{text} kV" if text.isdigit() else text for text in table.text("voltage")]
     curves = [curve or volt or default or "" for curve, volt in zip(table.text("curve"), volts, strict=True)]
@@ -117,7 +118,10 @@ class Assessment:
 
 
 def assess_sites(sites: Sites, shaking: Shaking, resolve: Callable[[str], Curve]) -> Assessment:
-    """Rank sites by their probability of damage times their weight. A site off the map is unknown, not safe."""
+    """Rank sites by their probability of damage times their weight.
+
+    A site off the map is unknown, not safe.
+    """
     median, sigma, probability, lower = np.full((4, len(sites.names)), np.nan)
     names, which = np.unique(sites.curves, return_inverse=True)
     curves = [resolve(name) for name in names.tolist()]
@@ -164,5 +168,6 @@ def _check_places(sites: Sites, shaking: Shaking, unknown: Array, measure: str) 
     if unknown.any():
         names = listing(sites.names[row] for row in np.flatnonzero(unknown))
         warn(
-            f"The shaking is unknown at {unknown.sum():,} of {unknown.size:,} sites, which are off the map or have no coordinates: {names}."
+            f"The shaking is unknown at {unknown.sum():,} of {unknown.size:,} sites, "
+            f"which are off the map or have no coordinates: {names}."
         )

@@ -49,6 +49,7 @@ def exported(curves: Mapping[str, Curve], file: Path) -> bytes:
     writers = {".xml": to_nrml, ".csv": to_pelicun}
     if file.suffix.lower() not in writers or not curves:
         raise InputError(
-            f"{file}: give one or more curves, and a file that ends in .xml (OpenQuake NRML) or .csv (pelicun)."
+            f"{file}: give one or more curves, and a file that ends in .xml (OpenQuake NRML) or .csv "
+            "(pelicun)."
         )
     return writers[file.suffix.lower()](curves)

@@ -2,13 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from quakeyard.files.errors import located
-from quakeyard.files.measures import PGA
-from quakeyard.fragility.curves import Curve, Lognormal, TwoPieceNormal
 from quakeyard.fragility.estimates import Estimate, from_uncertainty
-from quakeyard.fragility.states import BoundedStates, DamageStates, FailureModes
+from quakeyard.fragility.states import DamageStates
 from quakeyard.hazard.curve import HazardCurve
 from quakeyard.risk.rates import assess_risk
 from quakeyard.studies.sections.hazard import hazard_curve

@@ -90,7 +90,7 @@ def check_study(document: dict[str, Any], folder: Path, name: str, text: str = "
 
 
 def _located(problem: Any, document: Any, text: str, name: str) -> str:
-    message, words, steps = describe_problem(problem), [], []
+    message, words, steps = describe_problem(problem), list[str](), list[str | int]()
     for step in problem["loc"]:
         if isinstance(step, int) and isinstance(document, list) and step < len(document):
             document = document[step]

@@ -1,15 +1,11 @@
 """Running a study: every section that is present, into one document of results."""
 
-import dataclasses
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
-
-import numpy as np
 
 from quakeyard.files.errors import InputError, collect_warnings, warn
 from quakeyard.files.plain import plain
@@ -22,7 +18,8 @@ from quakeyard.work.store import Store
 from quakeyard.work.tasks import Pool, Progress, Runner, Tally, Threads, running_on
 
 RESULTS_FORMAT = 1
-# Each has a module in `sections`, imported only if the study uses it. The quick ones come first, to fail early.
+# Each has a module in `sections`, imported only if the study uses it. The quick ones come first, to fail
+# early.
 SECTIONS = (
     "seismicity",
     "attenuation",

@@ -36,7 +36,8 @@ def pick_record(records: Sequence[Record], component: int | None, pga: float | N
     """A component by its number from 1, or else the strongest horizontal one, scaled if asked."""
     if component is not None and not 1 <= component <= len(records):
         raise InputError(
-            f"there is no component {component}. The file holds: {listing(f'{i} {r.name}' for i, r in enumerate(records, 1))}."
+            f"there is no component {component}. The file holds: "
+            f"{listing(f'{i} {r.name}' for i, r in enumerate(records, 1))}."
         )
     choices = [records[component - 1]] if component else [record for record in records if not record.vertical]
     if not choices:
@@ -68,7 +69,8 @@ def record_entry(record: Record, damping: float) -> dict[str, Any]:
 
     if drifts(record):
         warn(
-            f"The velocity of {record.name} drifts, so its PGV is not reliable. Correct its baseline, or filter it."
+            f"The velocity of {record.name} drifts, so its PGV is not reliable. Correct its baseline, "
+            "or filter it."
         )
     frequencies, amplitudes = fourier_spectrum(record)
     _, band, counts = np.unique(

@@ -104,7 +104,9 @@ class Workspace:
 def made_once(
     section: str,
 ) -> Callable[[Callable[[Workspace, Any], T]], Callable[[Workspace, str | None], T]]:
-    """Turn a function of a section's entry into one of its name, which remembers its result and names it in errors."""
+    """Turn a function of a section's entry into one of its name, which remembers its result and names it
+    in errors.
+    """
 
     def decorate(build: Callable[[Workspace, Any], T]) -> Callable[[Workspace, str | None], T]:
         @wraps(build)

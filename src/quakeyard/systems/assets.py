@@ -74,7 +74,10 @@ class Network(Protocol):
 
 
 def sample_states(assets: Sequence[Asset], intensities: Array, uniforms: Array) -> Array:
-    """Each asset's state (samples × assets), with 0 for undamaged. `intensities` has one column, or one per asset."""
+    """Each asset's state (samples × assets), with 0 for undamaged.
+
+    `intensities` has one column, or one per asset.
+    """
     states = np.zeros(uniforms.shape, np.uint8)
     for column, asset in enumerate(assets):
         states[:, column] = (
@@ -84,7 +87,10 @@ def sample_states(assets: Sequence[Asset], intensities: Array, uniforms: Array) 
 
 
 def state_table(assets: Sequence[Asset], what: str) -> Array:
-    """One property of every state (assets × states), starting with the undamaged one. NaN where it is not given."""
+    """One property of every state (assets × states), starting with the undamaged one.
+
+    NaN where it is not given.
+    """
     table = np.zeros((len(assets), 1 + max(len(asset.states) for asset in assets)))
     table[:, 0] = what == "functionality"
     for row, asset in zip(table, assets, strict=True):

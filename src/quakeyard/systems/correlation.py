@@ -1,4 +1,6 @@
-"""Correlated capacities. Given a few common factors the components are independent, so we integrate over those.
+"""Correlated capacities.
+
+Given a few common factors the components are independent, so we integrate over those.
 
 A component fails when ℓ·X + s·ε ≤ Φ⁻¹(P), for standard normal factors X and an ε of its own. For
 lognormal curves that is a correlation between log capacities, and it serves any other curve alike.
@@ -45,7 +47,8 @@ def factor_loadings(components: Sequence[Component], correlation: Correlation) -
             ]
             if row.sum() > 1 + 1e-9:
                 raise InputError(
-                    f'impossible correlation: those of the groups of "{component.name}" add to {row.sum():g}, which is more than 1.'
+                    f'impossible correlation: those of the groups of "{component.name}" add to '
+                    f"{row.sum():g}, which is more than 1."
                 )
     return np.sqrt(variances[:, variances.any(axis=0)])
 
@@ -58,7 +61,9 @@ def own_spread(loadings: Array) -> Array:
 
 @cache
 def _sobol_rule(factors: int, points: int) -> tuple[Array, Array]:
-    """Nodes from a wider normal, which reaches the tails, and one row of weights per independent replicate."""
+    """Nodes from a wider normal, which reaches the tails, and one row of weights per independent
+    replicate.
+    """
     from scipy.stats import qmc
 
     widening = 1 + 1.5 / factors
@@ -79,7 +84,10 @@ class Factors:
     most_nodes: int = _MOST_NODES
 
     def _spacings(self) -> Array | None:
-        """Each factor's trapezoid step, with 0 where it alone decides its members. None calls for sampling."""
+        """Each factor's trapezoid step, with 0 where it alone decides its members.
+
+        None calls for sampling.
+        """
         spread, steps = own_spread(self.loadings), []
         for column in self.loadings.T:
             members = column > 0
@@ -100,7 +108,8 @@ class Factors:
         return self._spacings() is None
 
     def expect(self, function: Callable[[Array], Array], probabilities: Array) -> Array:
-        """The mean over the factors of `function` (kinds × nodes → values × nodes) for each column of probabilities.
+        """The mean over the factors of `function` (kinds × nodes → values × nodes) for each column of
+        probabilities.
 
         The result is replicates × values × columns. Quadrature has one replicate.
         """

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,8 +62,8 @@ def build_diagram(structure: Structure) -> Diagram:
                 )
             else:
                 slots[index] = _with_deep_stack(
-                    lambda module=index: _shared_module(structure, module, slots, program, managers)
-                )  # type: ignore[misc]
+                    partial(_shared_module, structure, index, slots, program, managers)
+                )
     return Diagram(
         len(structure.components),
         np.array(program.rows, dtype=np.int32).reshape(-1, 3),
@@ -73,7 +74,10 @@ def build_diagram(structure: Structure) -> Diagram:
 def _combine(
     node: Node, parts: list[Any], decide: Callable[[Any, Any, Any], Any], true: Any, false: Any
 ) -> Any:
-    """A gate as decisions on its parts, last part first. It serves both our slots and the library's functions."""
+    """A gate as decisions on its parts, last part first.
+
+    It serves both our slots and the library's functions.
+    """
     if node.kind in ("not", "xor"):
         odd, even = (true, false) if node.kind == "not" else (false, true)
         for part in reversed(parts):

@@ -90,12 +90,11 @@ class Dispatcher:
             [None, sparse.diags_array(self._scale / circuit.susceptances), None, -leaving],
         ]
         matrix = sparse.block_array(blocks, format="csc")
-        model = highspy.HighsLp()
+        model: Any = highspy.HighsLp()
         model.num_row_, model.num_col_ = matrix.shape
-        self._costs = np.concatenate([circuit.loads > 0, np.zeros(branches + plants + buses)])
         self._in_service = np.ones(buses + branches + plants, bool)
         low, high = self._column_bounds(self._in_service)
-        model.col_cost_ = self._costs
+        model.col_cost_ = np.concatenate([circuit.loads > 0, np.zeros(branches + plants + buses)])
         model.col_lower_, model.col_upper_ = (
             np.append(low, np.full(buses, -np.inf)),
             np.append(high, np.full(buses, np.inf)),
@@ -143,7 +142,8 @@ class Dispatcher:
             highs.run()
         if highs.getModelStatus() != self._optimal:
             raise InputError(
-                "a damaged state has no feasible DC power flow. Does a phase shifter drive a loop past its rating?"
+                "a damaged state has no feasible DC power flow. Does a phase shifter drive a loop past "
+                "its rating?"
             )
         return max(round(highs.getObjectiveValue(), 6), 0.0)
 

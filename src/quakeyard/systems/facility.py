@@ -76,7 +76,10 @@ class FacilityResult(Displayable):
 
 @dataclass(frozen=True)
 class _Flow:
-    """A facility's network as arrays. `weights` (problems × outputs × commodities) is for SIRA's rule only."""
+    """A facility's network as arrays.
+
+    `weights` (problems × outputs × commodities) is for SIRA's rule only.
+    """
 
     arrays: tuple[Array, ...]
     dependencies: Array  # rows of (node, a node that it caps), in an order that follows chains
@@ -147,7 +150,10 @@ class Facility:
         )
 
     def _flow(self, joint: bool) -> _Flow:
-        """Component i is entered at node 2 + 2i. In a joint flow it is left from the next, through its own capacity."""
+        """Component i is entered at node 2 + 2i.
+
+        In a joint flow it is left from the next, through its own capacity.
+        """
         number = self._numbers
         flowing = [link for link in self._links if link.origin not in self._dependencies]
         rows = [
@@ -197,7 +203,10 @@ class Facility:
     def evaluate(
         self, intensities: ArrayLike, joint_flow: bool = True, *, samples: int = SAMPLES, seed: int = 0
     ) -> FacilityResult:
-        """Output and loss at each intensity. With `joint_flow=False`, each output is solved alone, as SIRA does."""
+        """Output and loss at each intensity.
+
+        With `joint_flow=False`, each output is solved alone, as SIRA does.
+        """
         levels = finite_vector("intensities", np.atleast_1d(intensities))
         require_range("an intensity", levels.min(), 0)
         require_range("samples", samples, 2, 1e9)

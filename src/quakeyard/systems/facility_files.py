@@ -87,7 +87,9 @@ def _columns(table: str, given: _Units) -> list[Column]:
 
 
 def read_facility(path: AnyPath) -> Facility:
-    """A facility from SIRA's workbook or JSON, or from the tables components, links and states in a folder or a workbook."""
+    """A facility from SIRA's workbook or JSON, or from the tables components, links and states in a
+    folder or a workbook.
+    """
     return load_facility(Path(path), catalog)
 
 
@@ -170,7 +172,8 @@ def _named_once(states: list[Row], is_sira: bool) -> list[Row]:
             if not is_sira:
                 raise InputError(twice)
             warn(
-                f"{twice} As in SIRA, this row's curve goes with the earlier row's damage ratio and functionality. "
+                f"{twice} As in SIRA, this row's curve goes with the earlier row's damage ratio and "
+                "functionality. "
                 "If two states are meant, rename one: the loss may then be much higher."
             )
             named[row["state"]] = row | {key: earlier[key] for key in ("damage_ratio", "functionality")}
@@ -281,7 +284,8 @@ def _facility(
             a.name for a in assets if (np.diff([getattr(s.curve, "median", 0) for s in a.states]) < 0).any()
         ]:
             warn(
-                f"A worse state has a lower median than a milder one in {listing(crossing, 4)}. The worse state governs."
+                f"A worse state has a lower median than a milder one in {listing(crossing, 4)}. "
+                "The worse state governs."
             )
         dependencies = frozenset(
             row["name"] for row in components if row.get("role", "").lower() == "dependency"

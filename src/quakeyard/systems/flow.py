@@ -43,7 +43,8 @@ def max_flows(
 ) -> Array:
     """The flow from SOURCE to SINK (samples × problems).
 
-    In problem k, link i carries at most caps[k, i], and at most sizes[i] times its owner's functionality if it has one.
+    In problem k, link i carries at most caps[k, i], and at most sizes[i] times its owner's functionality
+    if it has one.
     """
     flows = np.zeros((len(functionality), len(caps)))
     room = np.zeros(heads.size)

@@ -144,7 +144,10 @@ def _matpower(data: bytes) -> Any:
 
 
 def _require_plain_data(document: Any, name: str) -> None:
-    """pandapower imports and calls what its JSON names, and pandas opens a string that is a path. Allow neither."""
+    """pandapower imports and calls what its JSON names, and pandas opens a string that is a path.
+
+    Allow neither.
+    """
     allowed = {
         "pandapowerNet": r"pandapower\.auxiliary",
         "DataFrame": r"pandas(\.core\.frame)?",
@@ -163,7 +166,8 @@ def _require_plain_data(document: Any, name: str) -> None:
                     or re.fullmatch(allowed.get(kind, "$^"), module)
                 ):
                     raise InputError(
-                        f"{name}: the network holds a {module}.{kind}, which is code and not data. Save it without controllers."
+                        f"{name}: the network holds a {module}.{kind}, which is code and not data. "
+                        "Save it without controllers."
                     )
                 if kind in allowed and isinstance(content, str):
                     pending.append(parse_json(content.encode(), name))
@@ -180,7 +184,8 @@ def grid_from_pandapower(net: Any) -> Grid:
         table for table in _UNMODELLED if table in net and net[table].get("in_service", np.zeros(0)).any()
     ]:
         raise InputError(
-            f"elements of the kind {', '.join(present)} are not supported. Replace them, or take them out of service."
+            f"elements of the kind {', '.join(present)} are not supported. Replace them, "
+            "or take them out of service."
         )
     net = copy.deepcopy(net)
     buses = net.bus[net.bus.in_service]
@@ -228,7 +233,7 @@ def grid_from_pandapower(net: Any) -> Grid:
         loads,
         *(np.array([row[i] for row in branches]) for i in (3, 4, 5, 6)),
         *(np.array([row[i] for row in plants]) for i in (2, 3)),
-    )  # type: ignore[call-arg]
+    )
     return Grid(
         circuit,
         _names(labels),

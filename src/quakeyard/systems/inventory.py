@@ -29,7 +29,10 @@ _OWN = 2  # modes that come of an item's own motion, which securing it removes
 
 @dataclass(frozen=True)
 class Item:
-    """`count` like things, each worth `cost`. `damage` has a ratio for each of MODES, or None where it is not exposed."""
+    """`count` like things, each worth `cost`.
+
+    `damage` has a ratio for each of MODES, or None where it is not exposed.
+    """
 
     name: str
     cost: float
@@ -66,17 +69,21 @@ def warn_of_contradictions(items: Sequence[Item]) -> None:
                 rocks_first.append(item.name)
     if slides_first:
         warn(
-            f"These would slide before they rock (friction below b/h), so their overturning is overstated: {listing(slides_first)}."
+            "These would slide before they rock (friction below b/h), "
+            f"so their overturning is overstated: {listing(slides_first)}."
         )
     if rocks_first:
         warn(
-            f"These would rock before they slide (friction above b/h), so their sliding may not happen: {listing(rocks_first)}."
+            "These would rock before they slide (friction above b/h), so their sliding may not happen: "
+            f"{listing(rocks_first)}."
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """What happened: `failed[mode, item, record, level]` for the items' own modes, and `falling[mode, record, level]`."""
+    """What happened: `failed[mode, item, record, level]` for the items' own modes, and `falling[mode,
+    record, level]`.
+    """
 
     items: Sequence[Item]
     failed: Array
@@ -114,7 +121,9 @@ class Contents:
         )
 
     def any_failure(self) -> tuple[Array, Array]:
-        """By the product rule: the probability that anything fails, and the expected number of things that do."""
+        """By the product rule: the probability that anything fails, and the expected number of things
+        that do.
+        """
         counts, each = np.array([item.count for item in self.items])[:, None], any_of(self.probabilities())
         return any_of(each[counts[:, 0] > 0], counts[counts[:, 0] > 0]), (each * counts).sum(axis=0)
 

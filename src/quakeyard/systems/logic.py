@@ -28,7 +28,8 @@ class Component:
             object.__setattr__(self, "curve", FixedProbability(self.curve))
         if not isinstance(self.curve, Curve):
             raise InputError(
-                f'the component "{self.name}" needs a curve or a probability, not {type(self.curve).__name__}.'
+                f'the component "{self.name}" needs a curve or a probability, '
+                f"not {type(self.curve).__name__}."
             )
         object.__setattr__(
             self, "groups", (self.groups,) if isinstance(self.groups, str) else tuple(self.groups)
@@ -42,7 +43,9 @@ class Component:
 
 @dataclass(frozen=True, eq=False)
 class Gate:
-    """Fails when at least `least` of its parts fail; or when its part works ("not"); or when an odd number fail ("xor")."""
+    """Fails when at least `least` of its parts fail; or when its part works ("not"); or when an odd
+    number fail ("xor").
+    """
 
     kind: Literal["atleast", "not", "xor"]
     parts: tuple["Part", ...] = field(repr=False)
@@ -84,7 +87,9 @@ Junction = Part | str
 def connectivity(
     links: Iterable[tuple[Junction, Junction]], source: Junction, sink: Junction, *, directed: bool = False
 ) -> Gate:
-    """Works while some path of working parts joins `source` to `sink`. A string is a junction that never fails.
+    """Works while some path of working parts joins `source` to `sink`.
+
+    A string is a junction that never fails.
 
     Nodes are taken out one by one, and each leaves a direct link between its neighbours. So the logic
     grows with the network, and not with its number of paths.

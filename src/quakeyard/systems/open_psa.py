@@ -41,12 +41,15 @@ class FaultTree:
         estimate = curve.monte_carlo(0.0, _SAMPLES)
         error = (max(estimate * (1 - estimate), 1 / _SAMPLES) / _SAMPLES) ** 0.5
         warn(
-            f"The tree is too large to solve exactly. Sampling gives {estimate:.4g}, with a standard error of {error:.2g}."
+            f"The tree is too large to solve exactly. Sampling gives {estimate:.4g}, "
+            f"with a standard error of {error:.2g}."
         )
         return estimate
 
     def system(self, curves: Mapping[str, Curve | Part] | None = None) -> Part:
-        """The tree for `system_fragility`, with some basic events replaced by curves, components or systems."""
+        """The tree for `system_fragility`, with some basic events replaced by curves, components or
+        systems.
+        """
         curves = curves or {}
         for name in curves.keys() - set(self.basic_events):
             raise unknown("basic event", name, self.basic_events)
@@ -57,7 +60,8 @@ class FaultTree:
                 for child in self._referred_by(name):
                     if child not in parts:
                         raise InputError(
-                            f'{element.place}: the tree has a cycle: gate "{name}" uses "{child}", which leads back to it.'
+                            f'{element.place}: the tree has a cycle: gate "{name}" uses "{child}", '
+                            "which leads back to it."
                         )
                 parts[name] = _formula(_content(element), parts)
             else:
@@ -113,7 +117,8 @@ def _content(definition: Element) -> Element:
     contents = _contents(definition)
     if len(contents) != 1:
         raise InputError(
-            f'{definition.place}: "{definition.attribute("name")}" needs one formula or probability, not {len(contents)}.'
+            f'{definition.place}: "{definition.attribute("name")}" needs one formula or probability, '
+            f"not {len(contents)}."
         )
     return contents[0]
 
@@ -152,7 +157,10 @@ def _formula(element: Element, parts: dict[str, Part]) -> Part:
 
 
 def read_open_psa(path: AnyPath | Sequence[AnyPath], *, top: str | None = None) -> FaultTree:
-    """A fault tree from one file or several. `top` is needed only if more than one gate is used by no other."""
+    """A fault tree from one file or several.
+
+    `top` is needed only if more than one gate is used by no other.
+    """
     paths = [path] if isinstance(path, str) or not isinstance(path, Sequence) else path
     events: dict[str, Element] = {}
     parameters: dict[str, Element] = {}

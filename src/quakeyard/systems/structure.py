@@ -1,4 +1,7 @@
-"""A system's logic as a numbered graph, simplified and split into independent modules. Nothing here recurses."""
+"""A system's logic as a numbered graph, simplified and split into independent modules.
+
+Nothing here recurses.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -122,7 +125,7 @@ def _merged(structure: Structure) -> Structure:
             continue
         node = structure.gates[index]
         if node.kind in ("or", "and"):
-            children, waiting = {}, node.children[::-1]
+            children, waiting = dict[int, None](), node.children[::-1]
             while waiting:
                 child = waiting.pop()
                 if (
@@ -140,7 +143,9 @@ def _merged(structure: Structure) -> Structure:
 
 
 def _grouped(structure: Structure) -> Structure:
-    """Independent things that always appear together, under gates of one kind, become a module of their own."""
+    """Independent things that always appear together, under gates of one kind, become a module of their
+    own.
+    """
     parents: dict[int, list[int]] = {}
     for index in structure.order:
         for child in structure.children(index):

@@ -35,7 +35,9 @@ class SystemCurve(Curve):
 
     @cached_property
     def _kinds(self) -> tuple[Array, list[Curve], Factors]:
-        """Parts with the same curve and groups are worked out once: each part's kind, and each kind's curve."""
+        """Parts with the same curve and groups are worked out once: each part's kind, and each kind's
+        curve.
+        """
         kinds: dict[tuple[int, bytes], int] = {}
         parts = self._structure.components
         rows = np.array(
@@ -56,7 +58,10 @@ class SystemCurve(Curve):
         if not self._loadings.size:
             return "exact, on a decision diagram"
         rule = "quasi-Monte Carlo" if self._kinds[2].is_sampled else "quadrature"
-        return f"decision diagram, with {rule} over {self._loadings.shape[1]} common factor{'s' * (self._loadings.shape[1] > 1)}"
+        return (
+            f"decision diagram, with {rule} over {self._loadings.shape[1]} common "
+            f"factor{'s' * (self._loadings.shape[1] > 1)}"
+        )
 
     @property
     def _breaks(self) -> tuple[float, ...]:
@@ -121,7 +126,10 @@ class SystemCurve(Curve):
         return replace(self, _structure=replace(self._structure, components=parts))
 
     def _possible_curves(self, intensities: Array, seed: int) -> Array | None:
-        """Curves (samples × intensities) with each median drawn from its βu, and only βr left. None without any βu."""
+        """Curves (samples × intensities) with each median drawn from its βu, and only βr left.
+
+        None without any βu.
+        """
         parts, diagram = self._structure.components, self._diagram
         uncertain = [
             (row, p.curve) for row, p in enumerate(parts) if isinstance(p.curve, Lognormal) and p.curve.beta_u
@@ -150,7 +158,9 @@ class SystemCurve(Curve):
 
 
 def system_fragility(system: Part, correlation: Correlation = 0.0) -> SystemCurve:
-    """The curve of a system. `correlation` is between all capacities, or a mapping from groups (and "all") to theirs.
+    """The curve of a system.
+
+    `correlation` is between all capacities, or a mapping from groups (and "all") to theirs.
 
     >>> from quakeyard import Component, Lognormal, parallel
     >>> pumps = Component("pump", Lognormal(0.5, 0.4)).copies(2)
@@ -165,8 +175,10 @@ def system_fragility(system: Part, correlation: Correlation = 0.0) -> SystemCurv
     except TooLargeError:
         diagram = None
         warn(
-            f"The system is too large to solve exactly, so it is sampled {FALLBACK_SAMPLES:,} times. Its standard error "
-            f"is at most {0.5 / FALLBACK_SAMPLES**0.5:.4f}, and probabilities below {10 / FALLBACK_SAMPLES:g} are not resolved."
+            f"The system is too large to solve exactly, so it is sampled {FALLBACK_SAMPLES:,} times. "
+            "Its standard error "
+            f"is at most {0.5 / FALLBACK_SAMPLES**0.5:.4f}, and probabilities below "
+            f"{10 / FALLBACK_SAMPLES:g} are not resolved."
         )
     count = len(structure.components)
     return SystemCurve(

@@ -13,9 +13,13 @@ from quakeyard.fragility.cataloging import catalog
 from quakeyard.fragility.curves import Curve, all_breaks, common_measure
 from quakeyard.fragility.states import STANDARD_STATES, BoundedStates, DamageStates, series_states
 
-# The paper's limits are 0.2, 0.4, 0.7 and 1 times the last. A curve for loss of function is taken as "moderate".
+# The paper's limits are 0.2, 0.4, 0.7 and 1 times the last. A curve for loss of function is taken as
+# "moderate".
 STATE_RATIOS = (0.5, 1.0, 1.75, 2.5)
-SCALED = "its curve for loss of function is taken as moderate damage, and the other states as 0.5, 1.75 and 2.5 times that capacity"
+SCALED = (
+    "its curve for loss of function is taken as moderate damage, and the other states as 0.5, "
+    "1.75 and 2.5 times that capacity"
+)
 STAND_IN = "the catalog has no curve for this category, so the Hazus curves of a whole substation stand in"
 WEIGHTS = {
     "main control and communication building": 0.18,

@@ -21,10 +21,9 @@ _ACCELERATION = Column(
 )
 _TIME = Column("time", "time", ("t", "tiempo", "seconds", "sec"), required=False)
 _NUMBER = r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
-_VALUE = re.compile(rf'"?(?:{_NUMBER}|nan|-?inf)(?:\s?[a-z%][a-z/²^2]*)?"?', re.I)
-_STARTS_WITH_VALUES = re.compile(
-    rf'[\s,;|]*"?{_NUMBER}(?: ?(?:m?s|g|gal|c?m/s\S+))?"?\s*(?:$|[\s,;|]\s*"?[-+−.,\d])'
-)
+_UNIT = r"(?:m?s|sec|%?g|gal|(?:[cm]?m|in|ft)/s\S*)(?![a-z])"
+_VALUE = re.compile(rf'"?(?:{_NUMBER}|nan|-?inf)(?:\s?{_UNIT})?"?', re.I)
+_STARTS_WITH_VALUES = re.compile(rf'[\s,;|]*"?{_NUMBER}(?: ?{_UNIT})?"?\s*(?:$|[\s,;|]\s*"?[-+−.,\d])', re.I)
 _HEAD_LINES = 300
 
 
@@ -55,7 +54,7 @@ def read_workbook(data: bytes, source: Source) -> list[Record]:
 def _words(row: list[str]) -> list[str]:
     if row[0][0] in "#/" or row[0][0].isalpha() or not any(" " in cell for cell in row):
         return row
-    return re.findall(r"\S+(?: (?!nan|inf)[a-z%]\S*)?", " ".join(row))
+    return re.findall(rf"\S+(?: {_UNIT})?", " ".join(row), re.I)
 
 
 def _separator(source: Source, numeric: list[str], head: list[str]) -> str:
@@ -87,11 +86,10 @@ def _record(source: Source, sheet: Sheet) -> Record:
     if start is None:
         raise NotARecordError(f"{source.name}: this is not a record in any format that Quakeyard reads.")
     above = [" ".join(row) for row in sheet.rows[:start]]
-    for index in range(1, start):
-        if _STARTS_WITH_VALUES.match(above[index]) and any(map(str.isalpha, above[index - 1])):
-            raise source.error(
-                f'"{above[index][:60]}" is not a row of numbers.', sheet.row_numbers[index] - 1
-            )
+    # What looks like the row before the first is a damaged sample, unless it is a title that begins with a year.
+    before, first = sheet.rows[start - 1], sheet.rows[start]
+    if start and len(before) == len(first) > 1 and _VALUE.fullmatch(before[0]) and not re.fullmatch(r"[12]\d{3}", before[0]):
+        raise source.error(f'"{above[-1][:60]}" is not a row of numbers.', sheet.row_numbers[start - 1] - 1)
     notes = "\n".join(above)
     stated = re.search(r"\bunits?\b\s*(?:[:=]|of|are)?\s*([^\s,;)]+)", notes, re.I)
     unit = stated[1].rstrip(".") if stated and is_unit(stated[1], "acceleration") else None
@@ -131,7 +129,8 @@ def _table(source: Source, sheet: Sheet, start: int, unit: str | None) -> Table:
             )
     if len(filled) > 2:
         raise source.error(
-            f'there are {len(filled)} columns. Keep one or two, or head the ones to use "time" and "acceleration".'
+            f'there are {len(filled)} columns. Keep one or two, or head the ones to use "time" and '
+            '"acceleration".'
         )
     theirs = above[-1] if above and sum(map(bool, above[-1])) == len(filled) else [""] * len(filled)
     theirs = [cell for cell in theirs if cell] or theirs
@@ -199,6 +198,7 @@ def _evenly_spaced(table: Table, times: Array, values: Array) -> tuple[Array, fl
             f"{table.name}: evenly spaced, it would pass the limit of {limits.SAMPLES:,} samples."
         )
     warn(
-        f"{table.name} has uneven time steps ({steps.min():g} to {steps.max():g} s), and was resampled at {dt:g} s."
+        f"{table.name} has uneven time steps ({steps.min():g} to {steps.max():g} s), "
+        f"and was resampled at {dt:g} s."
     )
     return np.interp(times[0] + np.arange(int(span / dt + 1e-6) + 1) * dt, times, values), dt

@@ -35,7 +35,9 @@ def read(source: Source) -> list[Record]:
 
 
 def _block(source: Source, line: int) -> tuple[Array, int]:
-    """The values that a line such as "100 values follow, Format=(10I8)" announces, and the line after them."""
+    """The values that a line such as "100 values follow, Format=(10I8)" announces, and the line after
+    them.
+    """
     count = source.require_count(int(source.lines[line].split()[0]))
     per_line, width = re.findall(r"Format\s*=\s*\((\d*)[IFEG](\d+)", source.lines[line], re.I)[0]
     end = line + 1 + math.ceil(count / int(per_line or 1))

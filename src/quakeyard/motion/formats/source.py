@@ -74,7 +74,9 @@ class Source:
         return count
 
     def numbers(self, start: int, stop: int | None = None, width: int | None = None) -> Array:
-        """The numbers on a run of lines, in fields of `width` characters or else set apart by spaces or signs."""
+        """The numbers on a run of lines, in fields of `width` characters or else set apart by spaces or
+        signs.
+        """
         lines = [line.rstrip() for line in self.lines[start:stop]]
         if sum(map(len, lines)) > 2 * limits.SAMPLES and _count_fields(lines) > 3 * limits.SAMPLES:
             raise self.error(f"more than the limit of {limits.SAMPLES:,} samples.")
@@ -101,7 +103,8 @@ class Source:
             raise self.error(f"the header declares {count:,} samples but there are {len(values):,}.")
         if values[count:].any():
             warn(
-                f"{self.name} holds {len(values) - count} more samples than its header says. They are left out."
+                f"{self.name} holds {len(values) - count} more samples than its header says. "
+                "They are left out."
             )
         return values[:count]
 
@@ -122,7 +125,8 @@ class Source:
             found = np.abs(values).max()
             if peak and abs(found - abs(peak)) > 0.05 * abs(peak) + 0.01:
                 warn(
-                    f"the header gives a peak of {abs(peak):g} {unit} for {name}, but the samples reach {found:g}."
+                    f"the header gives a peak of {abs(peak):g} {unit} for {name}, "
+                    f"but the samples reach {found:g}."
                 )
         return record
 

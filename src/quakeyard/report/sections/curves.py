@@ -57,7 +57,8 @@ def substations(results: Saved) -> list[Section]:
     section.charts = curve_charts("", entries)
     section.tables += [category_table(entry["name"], entry["categories"]) for entry in entries]
     section.notes.append(
-        "A weighted sum is the expected share of a substation in each state. It is not the chance that it stops working."
+        "A weighted sum is the expected share of a substation in each state. "
+        "It is not the chance that it stops working."
     )
     return [section]
 
@@ -105,7 +106,8 @@ def _structure(results: Saved, entry: Saved) -> Section:
         Table(f"demands-{name}", "Demand models: ln D = b ln y + ln a", fields, rows),
     ]
     section.notes.append(
-        "The model is a linear plane frame with no gravity load. The markers on its damage states count joint failure "
+        "The model is a linear plane frame with no gravity load. "
+        "The markers on its damage states count joint failure "
         "directly, with all demands taken from the same record and no lognormal fitted to them."
     )
     return section

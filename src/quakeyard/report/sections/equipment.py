@@ -21,8 +21,10 @@ from quakeyard.report.risk_parts import (
 
 _MOST_CURVE_CHARTS = 8
 _ROCKING_NOTE = (
-    "Each item is a rigid block in one plane, under one horizontal component, and it neither slides nor bounces while "
-    "it rocks. It has toppled at a rotation of 90°. Every record runs at every level, and each level counts on its own."
+    "Each item is a rigid block in one plane, under one horizontal component, "
+    "and it neither slides nor bounces while "
+    "it rocks. It has toppled at a rotation of 90°. Every record runs at every level, "
+    "and each level counts on its own."
 )
 _UNITS = {"period": " s", "yield_displacement": " m", "yield_rotation": " rad", "edge_distance": " m"}
 
@@ -71,8 +73,10 @@ def equipment(results: Saved) -> list[Section]:
     section.notes = [_ROCKING_NOTE, *(f"Curves are lognormal, by {method}." for method in methods), RISK_NOTE]
     if any(entry["no_fit"] for entry in entries):
         section.notes.append(
-            "Where the counts fix no curve, the risk is an upper bound: certain failure above the last level with none, "
-            "and below it a lognormal with an assumed β of 0.5 through the 95% bound on the probability at that level."
+            "Where the counts fix no curve, the risk is an upper bound: "
+            "certain failure above the last level with none, "
+            "and below it a lognormal with an assumed β of 0.5 through the 95% bound on the probability "
+            "at that level."
         )
     return [section]
 
@@ -89,10 +93,10 @@ def _answers(results: Saved, entries: list[Saved]) -> list[str]:
         return risk_answer(
             results,
             entries,
-            "topples" if len(others) == len(entries) - 1 and first["mode"] == "toppling" else "fails",
+            "toppling" if len(others) == len(entries) - 1 and first["mode"] == "toppling" else "failure",
         )
     (base,) = first["risk"]
-    answers = [risk_sentence(results, f"{first['equipment']} ({first['support']})", base, "topples")]
+    answers = [risk_sentence(results, f"{first['equipment']} ({first['support']})", base, "toppling")]
     for entry in others:
         (risk,) = entry["risk"]
         low, high = base["probability_interval"] or [
@@ -108,7 +112,7 @@ def _answers(results: Saved, entries: list[Saved]) -> list[str]:
         )
         answers.append(f'With the support "{entry["support"]}" it is {effect}: {chance(risk)}.')
     return answers + [
-        risk_sentence(results, e["equipment"], e["risk"][0], "slides too far")
+        risk_sentence(results, e["equipment"], e["risk"][0], "sliding too far")
         for e in entries
         if e["mode"] == "sliding"
     ]
@@ -167,7 +171,10 @@ def _reliability_charts(entries: list[Saved]) -> list[Chart]:
                     Series(name, list(map(x, own)), [case["reliability_index"] for case in own], "points")
                     for name, own in supports
                 ]
-                title = f"{family.capitalize() or 'Reliability'} at {hazard}, on the records {records}. Cases with no fit are left out"
+                title = (
+                    f"{family.capitalize() or 'Reliability'} at {hazard}, on the records {records}. "
+                    "Cases with no fit are left out"
+                )
                 charts.append(Chart(title, label, "Reliability index", series))
     return charts
 
@@ -179,7 +186,10 @@ def designs(results: Saved) -> list[Section]:
 def _design(results: Saved, entry: Saved) -> Section:
     what, unit = ("half width", " m") if entry["vary"] == "half_width" else ("anchor strength ratio", "")
     values, risks = entry["values"], entry["risk"]
-    target = f"the target of {words.percent(results['target']['probability'])} in {years_of(results)} at {entry['hazard']}"
+    target = (
+        f"the target of {words.percent(results['target']['probability'])} in {years_of(results)} at "
+        f"{entry['hazard']}"
+    )
     if entry["least"] is None:
         value, best = min(zip(values, risks, strict=True), key=lambda pair: pair[1]["probability"])
         answers = [
@@ -188,7 +198,8 @@ def _design(results: Saved, entry: Saved) -> Section:
         ]
     else:
         answers = [
-            f"The least {what} tried with which {entry['equipment']} meets {target} is {entry['least']:g}{unit}."
+            f"The least {what} tried with which {entry['equipment']} meets {target} is "
+            f"{entry['least']:g}{unit}."
         ]
         if entry["least_throughout"] != entry["least"]:
             again = (
@@ -212,7 +223,7 @@ def _design(results: Saved, entry: Saved) -> Section:
     if bounds := [
         (value, p) for value, p, risk in zip(values, probabilities, risks, strict=True) if risk["upper_bound"]
     ]:
-        series.append(Series("upper bound only", *zip(*bounds, strict=True), "points"))  # type: ignore[arg-type]
+        series.append(Series("upper bound only", [x for x, _ in bounds], [y for _, y in bounds], "points"))
     label, marks = (
         what.capitalize() + (f" ({unit.strip()})" if unit else ""),
         [("target", 100 * results["target"]["probability"])],
@@ -237,7 +248,10 @@ def _design(results: Saved, entry: Saved) -> Section:
         [value, chance(risk), risk["verdict"], risk["annual_rate"], risk["probability"]]
         for value, risk in zip(values, risks, strict=True)
     ]
-    note = "Every value is analysed in full, since risk need not fall as anchors grow stronger. Nothing is known between the values tried."
+    note = (
+        "Every value is analysed in full, since risk need not fall as anchors grow stronger. "
+        "Nothing is known between the values tried."
+    )
     return Section(
         f"Design: {entry['name']}",
         answers,

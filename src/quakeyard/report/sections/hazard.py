@@ -20,7 +20,8 @@ def hazard(results: Saved) -> list[Section]:
         points += [[entry["name"], entry["measure"], *point] for point in zip(x, rates, strict=True)]
         if levels[1] is not None:
             section.answers.append(
-                f"At {entry['name']}, a {entry['measure']} of {words.number(levels[1], 2)} {unit_of(entry['measure'])} is exceeded once in 475 years."
+                f"At {entry['name']}, a {entry['measure']} of {words.number(levels[1], 2)} "
+                f"{unit_of(entry['measure'])} is exceeded once in 475 years."
             )
         series = [Series("all sources" * bool(entry["sources"]), x, rates, "both" if len(x) < 30 else "line")]
         series += [Series(source["name"], x, source["annual_rates"]) for source in entry["sources"][:6]]
@@ -101,7 +102,8 @@ def seismicity(results: Saved) -> list[Section]:
         )
         b = f"{entry['b']:.2f} ({entry['b_interval'][0]:.2f} to {entry['b_interval'][1]:.2f})"
         section.answers.append(
-            f"{entry['name']} has {words.number(entry['annual_rate'])} earthquakes of M {entry['completeness']:g} or more a year, with b = {b}. Its upper magnitude is {upper}."
+            f"{entry['name']} has {words.number(entry['annual_rate'])} earthquakes of M "
+            f"{entry['completeness']:g} or more a year, with b = {b}. Its upper magnitude is {upper}."
         )
         rows.append(
             [
@@ -143,7 +145,8 @@ def seismicity(results: Saved) -> list[Section]:
     )
     section.tables = [Table("seismicity", "Seismicity", fields, rows)]
     section.notes = [
-        "b and Utsu's upper magnitude are by maximum likelihood, with 90% intervals. Aftershocks are not removed."
+        "b and Utsu's upper magnitude are by maximum likelihood, with 90% intervals. "
+        "Aftershocks are not removed."
     ]
     return [section]
 

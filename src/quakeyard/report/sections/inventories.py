@@ -33,7 +33,8 @@ def _inventory(entry: Saved, currency: str) -> Section:
     section = Section(
         f"Contents: {name}",
         [
-            f"At {x[middle]:g} {unit_of(entry['measure'])}, {worth}, can expect to lose {words.percent(entry['loss_ratio'][middle])} of its value."
+            f"At {x[middle]:g} {unit_of(entry['measure'])}, {worth}, "
+            f"can expect to lose {words.percent(entry['loss_ratio'][middle])} of its value."
         ],
     )
     orders = [
@@ -88,10 +89,13 @@ def _inventory(entry: Saved, currency: str) -> Section:
     if entry["measure"] != PFA:
         section.files[f"vulnerability-{name}.xml"] = vulnerability_nrml(entry)
     section.notes = [
-        f"An item's probability of overturning or sliding is the share of records in which it does. In the loss, {_ORDERS[entry['order']]}.",
-        "The spread takes all items through the same record and under one ceiling, and each takes its worst damage. "
+        "An item's probability of overturning or sliding is the share of records in which it does. "
+        f"In the loss, {_ORDERS[entry['order']]}.",
+        "The spread takes all items through the same record and under one ceiling, "
+        "and each takes its worst damage. "
         "Securing an item stops it overturning and sliding, but not being struck.",
-        "Items do not strike each other. Beyond the highest level the loss is held level, and below the lowest it is zero.",
+        "Items do not strike each other. Beyond the highest level the loss is held level, "
+        "and below the lowest it is zero.",
     ]
     return section
 
@@ -112,7 +116,8 @@ def _add_risk(section: Section, entry: Saved, risk: Saved, currency: str) -> Non
         else ""
     )
     section.answers.append(
-        f"At {risk['hazard']}, {entry['name']} has an expected loss of {words.money(risk['annual_loss'], currency)} a year{error}."
+        f"At {risk['hazard']}, {entry['name']} has an expected loss of "
+        f"{words.money(risk['annual_loss'], currency)} a year{error}."
     )
     if rows[0][-1] > 0:
         section.answers.append(

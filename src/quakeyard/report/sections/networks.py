@@ -10,11 +10,19 @@ from quakeyard.report.risk_parts import RISK_NOTE, risk_sentence, risk_table
 from quakeyard.report.sections.scenarios import map_of
 
 _DC_NOTE = (
-    "Load is lost where a DC power flow, with islanding and free redispatch, cannot serve it. That leaves out voltage, "
-    "reactive power, losses, stability, protection, cascading trips and the time to restart plants, so the real loss can be greater."
+    "Load is lost where a DC power flow, with islanding and free redispatch, cannot serve it. "
+    "That leaves out voltage, "
+    "reactive power, losses, stability, protection, cascading trips and the time to restart plants, "
+    "so the real loss can be greater."
 )
-_CONNECTIVITY_NOTE = "Load is lost only where no working plant is connected to it. Ratings and capacities are ignored, so this is a lower bound."
-_REPAIR_NOTE = "Crews start at once, do not travel, and go only to parts that have lost function. Demand stays at its usual level."
+_CONNECTIVITY_NOTE = (
+    "Load is lost only where no working plant is connected to it. Ratings and capacities are ignored, "
+    "so this is a lower bound."
+)
+_REPAIR_NOTE = (
+    "Crews start at once, do not travel, and go only to parts that have lost function. "
+    "Demand stays at its usual level."
+)
 
 
 def _summary_table(key: str, title: str, summary: Saved, power: str, currency: str, annual: bool) -> Table:
@@ -76,7 +84,8 @@ def _charts(summary: Saved, power: str, when: str, annual: bool) -> list[Chart]:
 
 def _back_in_time(summary: Saved) -> str:
     return (
-        f" The chance that all is back within {words.hours(summary['target_hours'])} is {words.percent(max(1 - summary['late'][0], 0))}."
+        f" The chance that all is back within {words.hours(summary['target_hours'])} is "
+        f"{words.percent(max(1 - summary['late'][0], 0))}."
         if "late" in summary
         else ""
     )
@@ -94,7 +103,8 @@ def _grid(entry: Saved, currency: str) -> Section:
     if scenario := entry.get("scenario"):
         (mean, error), (low, high), when = scenario["lost"], scenario["lost_band"], f"in {scenario['name']}"
         section.answers.append(
-            f"In {scenario['name']}, {name} loses {mean:,.0f} ± {words.number(error, 1)} of its {entry['demand']:,.0f} MW on average, "
+            f"In {scenario['name']}, {name} loses {mean:,.0f} ± {words.number(error, 1)} of its "
+            f"{entry['demand']:,.0f} MW on average, "
             f"and {low:,.0f} to {high:,.0f} MW nine times in ten.{_back_in_time(scenario)}"
         )
         elements, buses = scenario["elements"], entry["buses"]
@@ -134,7 +144,8 @@ def _grid(entry: Saved, currency: str) -> Section:
         for element in elements
     ]:
         section.answers.append(
-            f"{len({row[0] for row in left_out})} elements lack a curve or a known shaking, and are taken as undamaged."
+            f"{len({row[0] for row in left_out})} elements lack a curve or a known shaking, "
+            "and are taken as undamaged."
         )
         section.tables.append(
             Table(
@@ -144,10 +155,12 @@ def _grid(entry: Saved, currency: str) -> Section:
                 left_out,
             )
         )
-    summary = scenario or annual
+    summary = entry.get("scenario") or entry["annual"]
     section.notes.append(
-        f"{summary['samples']:,} earthquakes are sampled. Of the variance of log shaking, {entry['between_event_share']:.0%} is common to all "
-        f"sites, and the rest is correlated over {entry['correlation_range']:g} km. A branch feels the shaking at its midpoint."
+        f"{summary['samples']:,} earthquakes are sampled. Of the variance of log shaking, "
+        f"{entry['between_event_share']:.0%} is common to all "
+        f"sites, and the rest is correlated over {entry['correlation_range']:g} km. "
+        "A branch feels the shaking at its midpoint."
     )
     section.notes += [_REPAIR_NOTE] * ("late" in summary)
     return section
@@ -165,7 +178,7 @@ def _facility(results: Saved, entry: Saved) -> Section:
     )
     section = Section(
         f"Facility: {name}",
-        [risk_sentence(results, name, risk, "loses over half its output") for risk in entry["risk"]],
+        [risk_sentence(results, name, risk, "losing over half the output") for risk in entry["risk"]],
     )
     for risk in entry["risk"]:
         loss = (
@@ -175,7 +188,8 @@ def _facility(results: Saved, entry: Saved) -> Section:
         )
         section.answers.append(f"Its expected repair cost at {risk['hazard']} is {loss} a year.")
     section.answers.append(
-        f"{at.capitalize()} it loses {words.percent(event['lost'][0] / (entry['output'] or 1))} of its output on average.{_back_in_time(event)}"
+        f"{at.capitalize()} it loses {words.percent(event['lost'][0] / (entry['output'] or 1))} of its "
+        f"output on average.{_back_in_time(event)}"
     )
     outputs, losses = np.array(entry["output_quantiles"]).T, np.array(entry["loss_quantiles"]).T
     series = [
@@ -194,19 +208,21 @@ def _facility(results: Saved, entry: Saved) -> Section:
     ]
     parts = entry["parts"]
     shares = [100 * part["importance"] for part in parts]
+    across, up = _layout(entry).T
     named = set(np.argsort(shares)[-70:].tolist())
     names = [part["name"] * (index in named) for index, part in enumerate(parts)]
     section.charts.append(
         Plan(
             f"The network, by importance {at}",
             "Lost output that would go if it never failed (%)",
-            *_layout(entry).T,
+            across,
+            up,
             shares,
             names,
             entry["links"],
             False,
         )
-    )  # type: ignore[call-arg]
+    )
     columns = {Field(axis_label(entry["measure"]), "intensity"): x}
     columns |= {
         Field("", key): entry[key] for key in ("output_fraction", "output_standard_error", "loss_ratio")
@@ -229,7 +245,10 @@ def _facility(results: Saved, entry: Saved) -> Section:
         ),
         column_table(f"facility-{name}", "Output and loss at each intensity", columns),
     ]
-    error = f"The standard error of its output is at most {max(entry['output_standard_error']):.2g}, and its mean loss is exact."
+    error = (
+        f"The standard error of its output is at most {max(entry['output_standard_error']):.2g}, "
+        "and its mean loss is exact."
+    )
     section.notes = [
         f"{name}: {entry['method']}. Components are damaged independently. {error}",
         *[_REPAIR_NOTE] * ("late" in event),

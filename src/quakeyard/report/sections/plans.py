@@ -1,6 +1,6 @@
 """What to fix first."""
 
-from quakeyard.display.chart import Bars, Chart, Series
+from quakeyard.display.chart import Bars, Chart, Drawable, Series
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Saved, Section, Table, text_field
 
@@ -16,17 +16,26 @@ def _plan(entry: Saved, currency: str) -> Section:
     if chosen["options"]:
         error = f" ± {words.number(chosen['standard_error'], 1)}" if chosen["standard_error"] else ""
         answers = [
-            f"Spend {words.money(chosen['cost'], currency)} of the {budget} budget on: {'; '.join(chosen['options'])}.",
-            f"That avoids {words.money(chosen['avoided'], currency, 2)}{error} {span}, or {words.percent(chosen['avoided'] / loss)} of the expected loss"
+            f"Spend {words.money(chosen['cost'], currency)} of the {budget} budget on: "
+            f"{'; '.join(chosen['options'])}.",
+            f"That avoids {words.money(chosen['avoided'], currency, 2)}{error} {span}, "
+            f"or {words.percent(chosen['avoided'] / loss)} of the expected loss"
             + (
                 f", and repays its cost in {words.number(chosen['cost'] / chosen['avoided'], 2)} years."
                 if entry["annual"]
                 else "."
             ),
         ]
+        nearly = next(each for each in entry["frontier"] if each["avoided"] >= 0.98 * chosen["avoided"])
+        if nearly["cost"] < 0.9 * chosen["cost"]:
+            answers.append(
+                f"The last of it buys little: {words.money(nearly['cost'], currency)} buys 98% or more of "
+                "that gain."
+            )
     else:
         answers = [
-            f"Nothing within the budget of {budget} lowers the expected loss of {words.money(loss, currency, 2)} {span}."
+            f"Nothing within the budget of {budget} lowers the expected loss of "
+            f"{words.money(loss, currency, 2)} {span}."
         ]
     ranks = {option["options"][0]: rank for rank, option in enumerate(ranking, 1)}
     fields = [
@@ -68,7 +77,7 @@ def _plan(entry: Saved, currency: str) -> Section:
         [100 * (o["avoided"] + side * 1.645 * o["standard_error"]) / o["cost"] for o in top]
         for side in (-1, 1)
     )
-    charts = [
+    charts: list[Drawable] = [
         Chart(
             "Risk against money spent",
             f"Money spent{unit}",
@@ -102,10 +111,12 @@ def _plan(entry: Saved, currency: str) -> Section:
     search = (
         f"All {entry['sets_tried']:,} affordable sets were tried."
         if entry["exhaustive"]
-        else f"There are too many sets to try all. This is the best of {entry['sets_tried']:,} that a local search tried."
+        else f"There are too many sets to try all. This is the best of {entry['sets_tried']:,} that a "
+        "local search tried."
     )
     sampling = (
-        f" All meet the same {entry['samples']:,} sampled earthquakes, and ± is one standard error. Two ranks are too close to call if their paired difference is within 1.96 standard errors."
+        f" All meet the same {entry['samples']:,} sampled earthquakes, and ± is one standard error. "
+        "Two ranks are too close to call if their paired difference is within 1.96 standard errors."
         if entry["samples"]
         else ""
     )
@@ -113,8 +124,9 @@ def _plan(entry: Saved, currency: str) -> Section:
         f"Plan: {entry['name']}",
         answers,
         tables,
-        list(charts),
+        charts,
         [
-            f"{search} Options interact, so the best set need not be the top ranks.{sampling} Money is not discounted."
+            f"{search} Options interact, so the best set need not be the top ranks.{sampling} Money is "
+            "not discounted."
         ],
     )

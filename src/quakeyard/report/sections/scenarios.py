@@ -69,8 +69,10 @@ def _scenario(entry: Saved, several: bool) -> Section:
         section.charts += law_charts([entry["attenuation"]])
     if kriging := entry.get("kriging"):
         section.notes.append(
-            f"Leaving out one station at a time, the error in ln PGA is {kriging['kriged_error']:.2f} with kriging and "
-            f"{kriging['law_error']:.2f} with the law alone, and the 90% intervals hold {kriging['coverage']:.0%} of the stations."
+            f"Leaving out one station at a time, the error in ln PGA is {kriging['kriged_error']:.2f} "
+            "with kriging and "
+            f"{kriging['law_error']:.2f} with the law alone, and the 90% intervals hold "
+            f"{kriging['coverage']:.0%} of the stations."
         )
     return section
 
@@ -81,12 +83,14 @@ def _add_sites(section: Section, entry: Saved, key: str, opening: str) -> None:
     if known:
         likely = sum(probability >= 0.5 for probability in known)
         section.answers.append(
-            f"{opening}nspect {sites['name'][0]} first: its chance of failure or of moderate damage is {words.percent(known[0])}. "
+            f"{opening}nspect {sites['name'][0]} first: its chance of failure or of moderate damage is "
+            f"{words.percent(known[0])}. "
             f"Such damage is more likely than not at {likely:,} of {total:,} sites."
         )
     if unknown:
         section.answers.append(
-            f"The shaking is unknown at {unknown:,} site{'s' * (unknown > 1)}, which must not be taken as safe."
+            f"The shaking is unknown at {unknown:,} site{'s' * (unknown > 1)}, "
+            "which must not be taken as safe."
         )
     measures = set(sites["measure"])
     columns = {
@@ -110,7 +114,10 @@ def _add_sites(section: Section, entry: Saved, key: str, opening: str) -> None:
         for state, values in entry["states"].items()
     }
     table = column_table(
-        key, "Order of inspection, with the chance of reaching each state", columns, min(25, len(known))
+        key,
+        f"Order of inspection in {entry['name']}, with the chance of reaching each state",
+        columns,
+        min(25, len(known)),
     )
     section.tables.append(table)
     if unknown:
@@ -137,8 +144,10 @@ def _add_sites(section: Section, entry: Saved, key: str, opening: str) -> None:
         )
     )
     section.notes.append(
-        "Probabilities are averaged over the uncertainty σ of the log shaking at each site. Sites are ranked by their weight times "
-        "their chance of failure or, where a curve has damage states, of moderate damage or worse. Templates give upper bounds."
+        "Probabilities are averaged over the uncertainty σ of the log shaking at each site. "
+        "Sites are ranked by their weight times "
+        "their chance of failure or, where a curve has damage states, of moderate damage or worse. "
+        "Templates give upper bounds."
     )
 
 

@@ -17,8 +17,10 @@ from quakeyard.report.risk_parts import (
 
 _EXPLAINED = 4  # systems whose reasons are shown; the CSV files hold all
 _IMPORTANCE_NOTE = (
-    "If a system fails at the rate R, and at R₀ or R₁ when a part never or always fails, then Fussell-Vesely is 1 − R₀/R, "
-    "risk reduction is R/R₀ and Birnbaum is R₁ − R₀, for shaking above the hazard curve's first level. Cut sets overlap, "
+    "If a system fails at the rate R, and at R₀ or R₁ when a part never or always fails, "
+    "then Fussell-Vesely is 1 − R₀/R, "
+    "risk reduction is R/R₀ and Birnbaum is R₁ − R₀, for shaking above the hazard curve's first level. "
+    "Cut sets overlap, "
     "so their shares can add to more than 100%. Bands come from βu alone."
 )
 
@@ -55,7 +57,8 @@ def systems(results: Saved) -> list[Section]:
         if index == 0:
             first = case["importance"][0]
             section.answers.append(
-                f"In {name}, the part that matters most is {first['component']}: without its failures, {words.percent(first['fussell_vesely'])} of the risk would go."
+                f"In {name}, the part that matters most is {first['component']}: without its failures, "
+                f"{words.percent(first['fussell_vesely'])} of the risk would go."
             )
     section.notes = [_method(entry) for entry in results["systems"]] + [
         _IMPORTANCE_NOTE,
@@ -81,7 +84,10 @@ def _method(entry: Saved) -> str:
         if any(errors)
         else ""
     )
-    return f"{entry['name']}: {entry['components']:,} components; correlation {stated}; {entry['method']}.{error}"
+    return (
+        f"{entry['name']}: {entry['components']:,} components; correlation {stated}; "
+        f"{entry['method']}.{error}"
+    )
 
 
 def _cross_check(entry: Saved) -> Chart:

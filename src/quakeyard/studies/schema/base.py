@@ -72,7 +72,8 @@ def in_measure(levels: Any, measure: str) -> Array:
     """Intensities as an array, once their units are seen to suit the measure."""
     if wrong := {getattr(level, "dimension", None) for level in levels} - {None, dimension_of(measure)}:
         raise InputError(
-            f"an intensity is given as a{'n' * ('acceleration' in wrong)} {wrong.pop()}, but the measure is {measure}."
+            f"an intensity is given as a{'n' * ('acceleration' in wrong)} {wrong.pop()}, "
+            f"but the measure is {measure}."
         )
     return np.array(levels, dtype=float)
 
@@ -119,7 +120,7 @@ Point = tuple[Degrees, Degrees]
 
 def _duration(value: object, info: ValidationInfo) -> float:
     """Seconds. A bare 72 would be read as seconds and meant as hours, so the unit is required."""
-    is_converted = isinstance(value, float) and info.context.get("in_table")
+    is_converted = isinstance(value, float) and (info.context or {}).get("in_table")
     if not is_converted and not (isinstance(value, str) and units.split_quantity(value)[1]):
         raise InputError(f'give {value} a unit, as in "72 h" or "3 days".')
     return units.quantity(value, "duration")
@@ -149,7 +150,10 @@ class Section(BaseModel):
         return [key for key in keys if key in self.model_fields_set]
 
     def require_one_form(self, *forms: str) -> None:
-        """Each form is its keys, with "?" after the optional ones. One form must be given whole, and nothing of another."""
+        """Each form is its keys, with "?" after the optional ones.
+
+        One form must be given whole, and nothing of another.
+        """
         options = [{key.rstrip("?"): not key.endswith("?") for key in form.split()} for form in forms]
         used = set(self.given(*(key for option in options for key in option)))
         required = [[key for key, needed in option.items() if needed] for option in options]
@@ -233,6 +237,7 @@ def _rows(model: type[Section], value: object, info: ValidationInfo) -> object:
     """A list as written, a single table as a list of one, or the rows of the file that a string names."""
     if not isinstance(value, str):
         return as_list(value)
+    context: Any = info.context
     columns, lists = [], set()
     for name, field in model.model_fields.items():
         kinds = [*field.metadata, *_kinds_in(field.annotation)]
@@ -241,7 +246,7 @@ def _rows(model: type[Section], value: object, info: ValidationInfo) -> object:
         )
         columns.append(Column(name, kind, model.SYNONYMS.get(name, ()), field.is_required()))
         lists |= {name} if kind == TEXT and list in kinds else set()
-    table, rows = read_table(resolve_path(info.context["folder"], value), columns), []
+    table, rows = read_table(resolve_path(context["folder"], value), columns), []
     for row, cells in enumerate(table.records(check=False)):
         cells = {
             key: re.split(r"\s*[;|]\s*", cell) if key in lists else cell
@@ -249,7 +254,7 @@ def _rows(model: type[Section], value: object, info: ValidationInfo) -> object:
             if key != "place"
         }
         try:
-            rows.append(model.model_validate(cells, context=info.context | {"in_table": True}))
+            rows.append(model.model_validate(cells, context=context | {"in_table": True}))
         except ValidationError as error:
             for problem in error.errors():
                 if problem["loc"] or not any(bad == row for bad, _ in table.problems):

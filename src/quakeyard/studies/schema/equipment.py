@@ -86,7 +86,10 @@ class Equipment(Named):
 
 
 class Support(Named):
-    """What equipment stands on. A list in place of a number is a sweep. With no supports, equipment stands `free`."""
+    """What equipment stands on.
+
+    A list in place of a number is a sweep. With no supports, equipment stands `free`.
+    """
 
     kind: Literal["free", "anchors", "isolator"]
     """The kind of support."""
@@ -270,7 +273,10 @@ class Item(Named):
     count: Number = 1
     """How many."""
     modes: Names | None = None
-    """Any of `overturning`, `sliding`, `tiles`, `grid` and `hvac`. By default those that have a damage ratio."""
+    """Any of `overturning`, `sliding`, `tiles`, `grid` and `hvac`.
+
+    By default those that have a damage ratio.
+    """
     width: Length | None = None
     """Its whole width."""
     depth: Length | None = None

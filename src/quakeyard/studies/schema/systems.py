@@ -113,7 +113,10 @@ class Restoration(Section):
     spare_time: Duration = 72 * HOUR
     """How long a spare takes to fit."""
     spares_for: Names | None = None
-    """The parts that a spare can replace. By default those of the kind `transformer` or `power transformer`."""
+    """The parts that a spare can replace.
+
+    By default those of the kind `transformer` or `power transformer`.
+    """
     order: str | list[str] = "importance"
     """`importance`, `quickest`, or a list of parts to repair first."""
     target: Duration = 72 * HOUR

@@ -48,13 +48,13 @@ def _made(workspace: Workspace, entry: equipment.Curve) -> tuple[Estimate, dict[
 
 
 def _given(workspace: Workspace, entry: equipment.Curve) -> Curve:
-    labels = {"measure": entry.measure, "source": entry.source or "given in the study"}
+    labels: dict = {"measure": entry.measure, "source": entry.source or "given in the study"}
     if entry.use is not None:
         return workspace.curve(entry.use)
     if entry.median is not None:
         (median,) = in_measure([entry.median], entry.measure).tolist()
         if entry.beta is not None:
-            return Lognormal(median, entry.beta, **labels)  # type: ignore[arg-type]
+            return Lognormal(median, entry.beta, **labels)
         return Lognormal.from_parts(median, entry.beta_r or 0.0, entry.beta_u or 0.0, **labels)
     if entry.p50 is not None:
         return TwoPieceNormal(

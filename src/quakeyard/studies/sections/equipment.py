@@ -18,7 +18,7 @@ from quakeyard.studies.sections.records import scaled_suite
 from quakeyard.studies.workspace import Entry, Workspace
 
 SLIDING = "sliding"
-_PARAMETERS = {
+SUPPORT_KEYS = {
     "free": (),
     "anchors": ("strength_ratio", "yield_rotation", "ductility"),
     "isolator": ("mass_ratio", "period", "friction", "yield_displacement"),
@@ -45,11 +45,14 @@ def block_of(item: equipment.Equipment) -> Block:
 
 
 def supports_of(item: equipment.Equipment, entry: equipment.Support) -> dict[str, Support]:
-    """Each combination of a support's values, under its label. The item's own anchors fill what it leaves out."""
-    keys = _PARAMETERS[entry.kind]
+    """Each combination of a support's values, under its label.
+
+    The item's own anchors fill what it leaves out.
+    """
+    keys = SUPPORT_KEYS[entry.kind]
     with located(f'supports "{entry.name}"'):
         if stray := [
-            key for key in entry.given(*_PARAMETERS["anchors"], *_PARAMETERS["isolator"]) if key not in keys
+            key for key in entry.given(*SUPPORT_KEYS["anchors"], *SUPPORT_KEYS["isolator"]) if key not in keys
         ]:
             raise InputError(f'{stray[0]} does not apply to the kind "{entry.kind}".')
         if not keys:
@@ -87,14 +90,13 @@ def _cases(workspace: Workspace) -> dict[str, Case]:
                 supports |= supports_of(item, support_entry(workspace, name))
             if SLIDING in supports:
                 raise InputError(f'a support cannot be named "{SLIDING}".')
-            suites = [
-                workspace.find("records", name).name
-                for name in item.records or [*workspace.section("records")] or [None]
-            ]
+            wanted: list = item.records or [*workspace.section("records")] or [None]
+            suites = [workspace.find("records", name).name for name in wanted]
             static = item.static_friction or item.friction
             if static is not None and static < block.liftoff_acceleration and supports:
                 warn(
-                    "Its friction is below b/h, so it would slide before it rocks, and its toppling is overstated."
+                    "Its friction is below b/h, so it would slide before it rocks, "
+                    "and its toppling is overstated."
                 )
             elif static is not None and static >= block.liftoff_acceleration and item.edge_distance:
                 warn("Its friction is above b/h, so it would rock before it slides.")
@@ -112,7 +114,7 @@ def _all_cases(workspace: Workspace) -> dict[str, Case]:
 
 def _verdicts(workspace: Workspace) -> dict[str, Array]:
     """Every case's failures (records × levels), solved in as few batches as can be."""
-    verdicts, cases = {}, _all_cases(workspace)
+    verdicts, cases = dict[str, Array](), _all_cases(workspace)
     for records in dict.fromkeys(case.records for case in cases.values()):
         shaking = scaled_suite(workspace, records), workspace.levels, workspace.measure
         rocking = {

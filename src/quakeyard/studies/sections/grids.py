@@ -68,7 +68,7 @@ def model(workspace: Workspace, entry: systems.Grid) -> Model:
         given |= dict.fromkeys(
             matching(rule.parts, names, "part") if rule.parts else names, _states(workspace, rule)
         )
-    placed = np.isfinite(grid.element_places()).all(axis=1)
+    placed = np.isfinite(grid.element_places().sum(axis=1))
     left_out = {
         "no_curve": [name for name in grid.names if name not in given and kinds[name] in KINDS],
         "no_location": [
@@ -87,7 +87,8 @@ def model(workspace: Workspace, entry: systems.Grid) -> Model:
     network = GridNetwork(grid.circuit, assets, entry.method == "power-flow")
     if network.shortfall > 0:
         warn(
-            f"The grid sheds {network.shortfall:g} MW with nothing damaged. Only what it loses beyond that is counted."
+            f"The grid sheds {network.shortfall:g} MW with nothing damaged. "
+            "Only what it loses beyond that is counted."
         )
     measure = common_measure((asset.name, state.curve) for asset in assets for state in asset.states) or PGA
     return Model(grid, network, measure, exposed, left_out)
@@ -145,7 +146,10 @@ def by_year(workspace: Workspace, entry: systems.Grid) -> Simulation:
     latitude, longitude = own.grid.element_places()[own.exposed].T
     for each in sources:
         require_same_measure(f'the source "{each.name}"', each.attenuation.measure, "the grid", own.measure)
-    if min(distance_km(*each.points[0, :2], latitude, longitude).min() for each in sources) > 2 * FAR_KM:
+    if (
+        min(distance_km(each.points[0, 0], each.points[0, 1], latitude, longitude).min() for each in sources)
+        > 2 * FAR_KM
+    ):
         raise InputError(f"no source is within reach of the grid. {SWAPPED}")
     scatter = Scatter(entry.between_event_share, entry.correlation_range)
     return _simulation(

@@ -23,7 +23,9 @@ def policy_of(entry: Restoration | None, assets: Sequence[Asset]) -> Policy | No
 
 
 def summary(simulation: Simulation, result: Consequences, restoration: Restoration | None) -> Entry:
-    """Means, per earthquake or per year, as [value, standard error], and the distribution of the service lost."""
+    """Means, per earthquake or per year, as [value, standard error], and the distribution of the service
+    lost.
+    """
     events, demand = simulation.events, simulation.network.demand
     thresholds = np.linspace(0, max(result.lost.max(), 1e-9), 51)[:-1]
     entry: Entry = {

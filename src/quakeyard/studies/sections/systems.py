@@ -152,6 +152,7 @@ def describe(workspace: Workspace) -> list[Entry]:
         if not entry.report and entry.given("correlation"):
             with located(f'systems "{entry.name}"'):
                 warn(
-                    "Its correlation holds only where it is used as a curve. Within another system, that system's holds."
+                    "Its correlation holds only where it is used as a curve. Within another system, "
+                    "that system's holds."
                 )
     return [_entry(workspace, entry.name) for entry in workspace.study.systems if entry.report]

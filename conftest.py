@@ -1,0 +1,16 @@
+"""Keeps tests, and the examples in docstrings, out of the user's own cache."""
+
+import os
+import tempfile
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "Agg"
+_cache = tempfile.TemporaryDirectory(prefix="quakeyard-tests-", ignore_cleanup_errors=True)
+os.environ["QUAKEYARD_CACHE"] = _cache.name
+
+
+def pytest_configure():
+    from hypothesis import settings
+
+    settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+    settings.load_profile("seeded")

@@ -1,0 +1,43 @@
+"""One run of a kept study, confined to its folder. It reports to the app in lines of JSON."""
+
+import json
+import os
+import sys
+import threading
+from pathlib import Path
+
+
+def _tell(**message: object) -> None:
+    print(json.dumps(message), flush=True)
+
+
+def _stop_with_the_app() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+def main(folder: Path) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(os, "nice"):
+        os.nice(10)  # pages come first
+    threading.Thread(target=_stop_with_the_app, daemon=True).start()
+    from quakeyard.files.errors import InputError
+    from quakeyard.files.reading import confined_to
+    from quakeyard.report.results import Results
+    from quakeyard.studies.examples import STUDY_FILE
+    from quakeyard.studies.running import compute, working
+    from quakeyard.web.library import INPUTS, RESULTS
+
+    try:
+        with confined_to(folder / INPUTS), working(progress=lambda *progress: _tell(progress=progress)):
+            results = Results(compute(folder / INPUTS / STUDY_FILE))
+        _tell(progress=["Writing the report", 1, 1])
+        results.write(folder / RESULTS)
+    except InputError as error:
+        _tell(problem=str(error))
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1])))

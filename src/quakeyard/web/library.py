@@ -1,0 +1,157 @@
+"""The studies that the app keeps on disk, one folder each, so that they outlive it."""
+
+import io
+import json
+import re
+import secrets
+import shutil
+import threading
+import time
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from quakeyard.files import limits
+from quakeyard.files.errors import InputError, collect_warnings
+from quakeyard.files.reading import confined_to, decode
+from quakeyard.files.writing import write_whole
+from quakeyard.studies.examples import STUDY_FILE
+from quakeyard.studies.loading import load_study
+
+MOST_STUDIES = 500
+ACTIVE = ("queued", "running")
+INPUTS, RESULTS, _STATE = "study", "results", "state.json"
+
+
+class NoSuchStudyError(LookupError):
+    """The address names no study."""
+
+
+class Library:
+    """A study's status is draft, queued, running, done, failed or cancelled."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self.lock = folder / "studies", threading.RLock()
+        self._folder.mkdir(parents=True, exist_ok=True)
+        for state in self.states():
+            if state["status"] in ACTIVE:
+                self.update(
+                    state["id"],
+                    status="cancelled",
+                    problems=["The app was stopped. Run it again to go on from where it was."],
+                )
+
+    def folder(self, study: str) -> Path:
+        if not re.fullmatch(r"[0-9a-f]{16}", study) or not (self._folder / study / _STATE).is_file():
+            raise NoSuchStudyError
+        return self._folder / study
+
+    def state(self, study: str) -> dict[str, Any]:
+        try:
+            return json.loads((self.folder(study) / _STATE).read_bytes())
+        except (OSError, ValueError) as error:
+            raise NoSuchStudyError from error
+
+    def states(self) -> list[dict[str, Any]]:
+        """The newest first."""
+        found = []
+        for path in self._folder.iterdir():
+            try:
+                found.append(self.state(path.name))
+            except NoSuchStudyError:
+                continue
+        return sorted(found, key=lambda state: -state["created"])
+
+    def update(self, study: str, **changes: Any) -> dict[str, Any]:
+        with self.lock:
+            state = self.state(study) | changes
+            write_whole(self.folder(study) / _STATE, json.dumps(state))
+        return state
+
+    def create(self, files: dict[str, bytes]) -> str:
+        if sum(1 for _ in self._folder.iterdir()) >= MOST_STUDIES:
+            raise InputError(f"The app keeps at most {MOST_STUDIES} studies. Delete some first.")
+        study = secrets.token_hex(8)
+        try:
+            _require_small(files[STUDY_FILE])
+            with collect_warnings():
+                decode(files[STUDY_FILE], STUDY_FILE)
+            for name, content in files.items():
+                write_whole(self._folder / study / INPUTS / name, content)
+            state = {
+                "format": 1,
+                "id": study,
+                "title": "Untitled",
+                "created": time.time(),
+                "status": "draft",
+                "problems": [],
+            }
+            write_whole(self._folder / study / _STATE, json.dumps(state))
+        except InputError as error:
+            shutil.rmtree(self._folder / study, ignore_errors=True)
+            raise InputError(without_folder(str(error), self._folder / study)) from error
+        self.check(study)
+        return study
+
+    def text(self, study: str) -> str:
+        with collect_warnings():
+            return decode((self.folder(study) / INPUTS / STUDY_FILE).read_bytes(), STUDY_FILE)
+
+    def save(self, study: str, text: str) -> None:
+        """Replace the study file.
+
+        Results of the old text go, so that none can be taken for those of the new.
+        """
+        _require_small(content := text.encode(errors="replace"))
+        if "\x00" in text:
+            raise InputError("The study is not text.")
+        with self.lock:
+            if text == self.text(study):
+                return
+            self._require_idle(study)
+            self.update(study, status="draft")
+            shutil.rmtree(self.folder(study) / RESULTS, ignore_errors=True)
+            write_whole(self.folder(study) / INPUTS / STUDY_FILE, content)
+        self.check(study)
+
+    def check(self, study: str) -> None:
+        folder = self.folder(study)
+        try:
+            with confined_to(folder / INPUTS), collect_warnings():
+                self.update(
+                    study, title=load_study(folder / INPUTS / STUDY_FILE).study.title[:200], problems=[]
+                )
+        except InputError as error:
+            self.update(study, problems=without_folder(str(error), folder).split("\n"))
+
+    def _require_idle(self, study: str) -> None:
+        if self.state(study)["status"] in ACTIVE:
+            raise InputError("The study is running. Cancel it first.")
+
+    def delete(self, study: str) -> None:
+        with self.lock:
+            self._require_idle(study)
+            shutil.rmtree(self.folder(study))
+
+    def files(self, study: str, part: str = INPUTS) -> list[str]:
+        folder = self.folder(study) / part
+        return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+
+    def archive(self, study: str) -> bytes:
+        """The study with its results, laid out as `quakeyard run` leaves them."""
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            made = {f"{RESULTS}/{name}": Path(RESULTS, name) for name in self.files(study, RESULTS)}
+            for name, path in ({name: Path(INPUTS, name) for name in self.files(study)} | made).items():
+                archive.write(self.folder(study) / path, name)
+        return buffer.getvalue()
+
+
+def _require_small(content: bytes) -> None:
+    if len(content) > limits.STUDY_BYTES:
+        raise InputError(f"The study file is larger than the limit of {limits.STUDY_BYTES / 1e6:g} MB.")
+
+
+def without_folder(message: str, folder: Path) -> str:
+    """A message in which files have the names that the user knows them by."""
+    return re.sub(re.escape(str(folder / INPUTS)) + r"[/\\]?", "", message)

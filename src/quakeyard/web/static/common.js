@@ -1,0 +1,50 @@
+// What the pages share. Users' text only ever goes in as text; HTML comes only from our own templates.
+const UPLOAD_BYTES = 100e6;
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Always resolves, with `problems` if something went wrong.
+export async function ask(method, address, body) {
+  const isForm = body instanceof FormData;
+  if (isForm && [...body.values()].reduce((sum, value) => sum + (value.size ?? 0), 0) > UPLOAD_BYTES) {
+    return { problems: [`The upload is larger than the limit of ${UPLOAD_BYTES / 1e6} MB.`] };
+  }
+  const content = isForm || !body ? { body } : { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
+  try {
+    const response = await fetch(address, { method, ...content });
+    const answer = await response.json();
+    return response.ok || answer.problems ? answer : { problems: [answer.detail] };
+  } catch {
+    return { problems: ["The app does not answer. Is it still running?"] };
+  }
+}
+
+export function showProblems(problems = [], decorate = (text) => text) {
+  byId("problems").replaceChildren(...problems.map((text) => element("li", {}, decorate(text))));
+}
+
+export function download(name, content) {
+  const href = URL.createObjectURL(new Blob([content], { type: "text/plain" }));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10000);
+}
+
+// Calls `request` once typing pauses, and `show` only for the newest answer.
+export function following(request, show, pause = 250) {
+  let timer;
+  let newest = 0;
+  return () => {
+    const mine = ++newest;
+    clearTimeout(timer);
+    timer = setTimeout(async () => {
+      const answer = await request();
+      if (mine === newest) show(answer);
+    }, pause);
+  };
+}

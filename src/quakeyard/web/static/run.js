@@ -1,0 +1,38 @@
+// The panel that follows one study's run, from the queue to its report.
+import { ask, byId, showProblems } from "./common.js";
+
+const WORDS = { draft: "", queued: "Waiting for a free core.", running: "Running.", done: "Finished.", failed: "The run failed.", cancelled: "Cancelled. Finished work is kept for the next run." };
+let current;
+let timer;
+
+export const isActive = (study) => ["queued", "running"].includes(study.status);
+
+export function follow(study, onChange) {
+  clearTimeout(timer);
+  const address = `/api/studies/${study?.id}`;
+  const [label, done, total] = study?.progress ?? [];
+  const isNews = current?.id !== study?.id || current?.status !== study?.status;
+  current = study;
+  byId("running").hidden = !study || !isActive(study);
+  byId("finished").hidden = study?.status !== "done";
+  byId("status").textContent = label ? `${label}: ${done} of ${total}.` : (WORDS[study?.status] ?? "");
+  if (label) byId("progress").value = done / total;
+  else byId("progress").removeAttribute("value");
+  if (!study) return;
+  if (study.status === "done" && isNews) {
+    byId("report").src = byId("open").href = `${address}/report`;
+    byId("archive").href = `${address}/archive`;
+  }
+  const next = (answer) => {
+    if (current !== study) return;
+    if (answer.id) follow(answer, onChange);
+    else showProblems(answer.problems);
+  };
+  byId("cancel").onclick = async () => {
+    clearTimeout(timer);
+    const answer = await ask("POST", `${address}/cancel`);
+    if (answer.id && answer.id === current?.id) follow(answer, onChange);
+  };
+  if (isActive(study)) timer = setTimeout(async () => next(await ask("GET", address)), 300);
+  onChange(study, isNews);
+}

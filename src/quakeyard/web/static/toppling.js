@@ -1,0 +1,87 @@
+import { ask, byId, download, following, showProblems } from "./common.js";
+
+const form = byId("form");
+const watch = byId("watch");
+const values = (...forms) => Object.fromEntries(forms.flatMap((each) => [...new FormData(each)]));
+const allRecords = [...watch.elements.record.options];
+let study;
+let motion;
+let animation;
+
+function showAnswer(answer) {
+  showProblems(answer.problems);
+  for (const input of form.querySelectorAll("input")) {
+    input.ariaInvalid = String((answer.problems ?? []).some((text) => new RegExp(`(^|[ ,])${input.name}[:, ]`).test(text)));
+  }
+  // An answer to other inputs must not stay on show.
+  byId("result").innerHTML = answer.html ?? "";
+  byId("result").classList.remove("stale");
+  byId("download").disabled = !(study = answer.study);
+}
+
+const refresh = following(() => ask("POST", "/api/toppling", values(form)), showAnswer);
+const reload = following(() => ask("POST", "/api/history", values(form, watch)), showMotion);
+
+function showMotion(answer) {
+  motion = answer.problems ? undefined : answer;
+  byId("verdict").textContent = answer.verdict ?? (byId("problems").childElementCount ? "" : answer.problems[0]);
+  draw(0);
+}
+
+function draw(share) {
+  byId("time").value = share;
+  if (!motion) return;
+  const scale = 1.15 / Math.hypot(motion.half_width, motion.half_height);
+  const [b, h] = [motion.half_width * scale, motion.half_height * scale];
+  const frame = Math.round(share * (motion.rotation.length - 1));
+  const rotation = motion.rotation[frame];
+  const shape = { x: -b, y: -2 * h, width: 2 * b, height: 2 * h, transform: `rotate(${(rotation * 180) / Math.PI} ${Math.sign(rotation) * b} 0)` };
+  for (const [key, value] of Object.entries(shape)) byId("block").setAttribute(key, value);
+  byId("base").setAttribute("transform", `translate(${motion.base_displacement[frame] * scale} 0)`);
+  byId("time").ariaValueText = `${(share * motion.duration).toFixed(1)} s`;
+}
+
+function play() {
+  cancelAnimationFrame(animation);
+  const start = performance.now();
+  const step = () => {
+    if (!motion) return;
+    const share = Math.min((performance.now() - start) / 1000 / motion.duration, 1);
+    draw(share);
+    if (share < 1) animation = requestAnimationFrame(step);
+  };
+  step();
+}
+
+function changed(event) {
+  const { kind, site, suite, level_1, level_2, years_1, years_2 } = form.elements;
+  if (event?.target === byId("preset") && event.target.value) {
+    [site.value, level_1.value, level_2.value] = event.target.value.split("|");
+    [years_1.value, years_2.value] = ["500 years", "2500 years"];
+  } else if ([byId("preset"), level_1, level_2, years_1, years_2].includes(event?.target)) {
+    site.value = byId("preset").value = "";
+  }
+  if (!event || event.target === suite) {
+    watch.elements.record.replaceChildren(...allRecords.filter((option) => option.dataset.suite === suite.value));
+  }
+  for (const id of ["anchors", "isolator"]) byId(id).hidden = kind.value !== id;
+  byId("result").classList.toggle("stale", Boolean(event));
+  byId("download").disabled = true;
+  cancelAnimationFrame(animation);
+  refresh();
+  reload();
+}
+
+form.addEventListener("input", changed);
+form.addEventListener("submit", (event) => event.preventDefault());
+watch.addEventListener("input", (event) => {
+  cancelAnimationFrame(animation);
+  if (event.target === byId("time")) draw(Number(event.target.value));
+  else reload();
+});
+watch.addEventListener("submit", (event) => {
+  event.preventDefault();
+  play();
+});
+byId("download").onclick = () => download("study.toml", study);
+changed();

@@ -1,0 +1,132 @@
+"""The page "Will it topple?": its form as a study, and one history to watch."""
+
+import math
+import re
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from quakeyard.files.errors import InputError, located, require_range, unknown
+from quakeyard.files.units import quantity
+from quakeyard.motion.p695 import SUITES, load_suite
+from quakeyard.report.document import Document, environment
+from quakeyard.response.rocking import rock
+from quakeyard.studies.loading import check_study
+from quakeyard.studies.running import compute
+from quakeyard.studies.sections.equipment import SUPPORT_KEYS, block_of, supports_of
+
+_SUPPORT_NAMES = {"free": "free", "anchors": "anchored", "isolator": "isolated"}
+_FRAMES = 3000
+_STEP_FLOOR = {
+    "yield_displacement": ("length", 1e-5),
+    "period": ("time", 0.1),
+    "yield_rotation": ("angle", 1e-5),
+}
+_busy = threading.BoundedSemaphore(2)
+Form = Mapping[str, str]
+
+
+def study_of(form: Form) -> dict[str, Any]:
+    kind = form.get("kind", "free")
+    if kind not in SUPPORT_KEYS:
+        raise unknown("support", kind, SUPPORT_KEYS)
+    supports = [
+        {"name": _SUPPORT_NAMES[each], "kind": each} | {key: form.get(key, "") for key in SUPPORT_KEYS[each]}
+        for each in dict.fromkeys(["free", kind])
+    ]
+    # A page must answer promptly, and very stiff or very small things take very short steps.
+    floors = {key: _STEP_FLOOR[key] for key in SUPPORT_KEYS[kind] if key in _STEP_FLOOR} | dict.fromkeys(
+        ("half_width", "half_height"), ("length", 0.005)
+    )
+    for key, (dimension, least) in floors.items():
+        with located(key):
+            if 0 < quantity(form.get(key, ""), dimension) < least:
+                raise InputError("is too small for this page. Use a study file.")
+    hazard = {
+        "name": form.get("site", "").strip() or "the site",
+        "intensities": [form.get("level_1", ""), form.get("level_2", "")],
+    }
+    return {
+        "format": 1,
+        "title": "Will it topple?",
+        "records": [{"name": form.get("suite", ""), "suite": form.get("suite", "")}],
+        "hazard": [hazard | {"return_periods": [form.get("years_1", ""), form.get("years_2", "")]}],
+        "equipment": [
+            {"name": form.get("name", "").strip() or "the item"}
+            | {key: form.get(key, "") for key in ("half_width", "half_height")}
+        ],
+        "supports": supports,
+    }
+
+
+def answer(form: Form) -> dict[str, Any]:
+    """The answer as a piece of a page, and the study file that repeats it."""
+    try:
+        study = study_of(form)
+        with _busy:
+            document = Document(compute(study, ""))
+    except InputError as error:
+        raise InputError(re.sub(r"(?m)^, ", "", str(error))) from error
+    parts = environment().get_template("parts.html").module
+    pieces = [
+        parts.answer(document.answers),
+        parts.figures(document.sections[0].charts[:1]),
+        parts.table(document.headline, False),
+    ]
+    return {
+        "html": "".join([*pieces, parts.warnings(document.results["warnings"])]),
+        "study": tomli_w.dumps(study),
+    }
+
+
+def history(form: Form) -> dict[str, Any]:
+    """The block on its support in one record, thinned to what an animation can show."""
+    study = check_study(study_of(form), Path(), "the form").study
+    records = {record.name: record for record in load_suite(study.records[0].suite or "")}
+    if (name := form.get("record", "")) not in records:
+        raise unknown("record", name, records)
+    require_range("the PGA to watch, in g,", pga := quantity(form.get("pga", ""), "acceleration"), 0, 20)
+    block, (support,) = (
+        block_of(study.equipment[0]),
+        supports_of(study.equipment[0], study.supports[-1]).values(),
+    )
+    result = rock(block, records[name].scaled_to(pga), support)
+    frames = np.linspace(0, result.time[-1], _FRAMES)
+    motion = {
+        key: np.interp(frames, result.time, getattr(result, key)).round(5).tolist()
+        for key in ("rotation", "base_displacement")
+    }
+    verdict = (
+        f"It topples at {result.time[-1]:.1f} s."
+        if result.toppled
+        else f"It stands, after tilting up to {math.degrees(result.peak_rotation):.1f}°."
+    )
+    return motion | {
+        "duration": frames[-1],
+        "half_width": block.half_width,
+        "half_height": block.half_height,
+        "verdict": verdict,
+    }
+
+
+def record_names() -> dict[str, list[str]]:
+    return {suite: [record.name for record in load_suite(suite)] for suite in SUITES}
+
+
+def warm_up() -> None:
+    """Load the records, the solver and the drawing library before the first visitor asks."""
+    form = {
+        "half_width": "1",
+        "half_height": "2",
+        "suite": "p695-far-field",
+        "level_1": "0.5",
+        "level_2": "1",
+        "years_1": "500",
+        "years_2": "2500",
+    }
+    record_names()
+    answer(form)

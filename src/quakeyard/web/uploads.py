@@ -1,0 +1,65 @@
+"""Uploaded files, made into the contents of a study's folder."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+import tomli_w
+
+from quakeyard.files.archives import is_zip, zip_members
+from quakeyard.files.errors import InputError, listing, require_unique
+from quakeyard.studies.examples import STUDY_FILE
+
+UNPACKED_BYTES = 200_000_000
+Upload = tuple[str, bytes]
+
+
+def inner_path(name: str) -> str:
+    """A file's name as a path that stays within its folder."""
+    path = PurePosixPath(name.replace("\\", "/"))
+    is_odd = re.search(r'[\x00-\x1f:*?"<>|]', name) or any(
+        len(part.encode()) > 200 or not part.strip(". ") for part in path.parts
+    )
+    if path.is_absolute() or ".." in path.parts:
+        raise InputError(f'"{name}" would lie outside the study\'s folder.')
+    if is_odd or not 0 < len(path.parts) <= 10:
+        raise InputError(f'"{name}" cannot be a file\'s name. Rename it.')
+    return str(path)
+
+
+def study_files(uploads: Sequence[Upload]) -> dict[str, bytes]:
+    """A study file with its tables, as they are or in one zip.
+
+    The study file ends up as study.toml, at the top.
+    """
+    if len(uploads) == 1 and is_zip(uploads[0][1]):
+        uploads = list(zip_members(uploads[0][1], uploads[0][0], UNPACKED_BYTES))
+    require_unique("file", (inner_path(name).casefold() for name, _ in uploads))
+    files = {PurePosixPath(inner_path(name)): content for name, content in uploads}
+    studies = [path for path in files if path.suffix.lower() == ".toml"]
+    if len(studies) != 1:
+        raise InputError(
+            "Upload one study file (.toml) with its tables, or a zip of them. "
+            f"This has {listing(studies) or 'none'}."
+        )
+    (study,) = studies
+    inside = {
+        str(path.relative_to(study.parent)): content
+        for path, content in files.items()
+        if path.is_relative_to(study.parent) and path != study
+    }
+    return inside | {STUDY_FILE: files[study]}
+
+
+def assessment_files(uploads: dict[str, Upload], curve: str) -> dict[str, bytes]:
+    """The study that ranks the uploaded sites on the uploaded ShakeMap."""
+    if not {"shakemap", "sites"} <= uploads.keys():
+        raise InputError("Choose a ShakeMap and a list of sites.")
+    names = {
+        role: role + "".join(re.findall(r"\.\w{1,5}$", name, re.A)) for role, (name, _) in uploads.items()
+    }
+    scenario = {"name": "the earthquake"} | names | ({"curve": curve} if curve else {})
+    text = tomli_w.dumps(
+        {"format": 1, "title": f"After the earthquake: {uploads['sites'][0][:80]}", "scenarios": [scenario]}
+    )
+    return {names[role]: content for role, (_, content) in uploads.items()} | {STUDY_FILE: text.encode()}

@@ -1,0 +1,105 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import quakeyard as q
+from quakeyard.fragility.curves import FixedProbability
+from quakeyard.hazard.fields import Events
+from quakeyard.risk import plans
+from quakeyard.risk.consequences import Simulation
+from quakeyard.risk.plans import Option, make_plan
+from quakeyard.risk.restoration import Policy
+from quakeyard.systems.assets import Asset, State
+from tests.support import HAZARD, study
+
+
+class Feeders:
+    """Each asset carries a load of its own, or with no loads all are in series for 10 MW."""
+
+    def __init__(self, hours, loads=None, deviation=0.0):
+        self.assets = tuple(Asset(str(i), (State(FixedProbability(1), 0, 5, h, deviation),), "transformer" if h > 100 else "") for i, h in enumerate(hours))
+        self.loads, self.demand = loads, 10
+
+    def lost(self, functionality):
+        return 10 * (1 - functionality.min(axis=1)) if self.loads is None else (1 - functionality) @ self.loads
+
+
+def outages(network, samples=2, **policy):
+    return Simulation(network, Events(np.ones((samples, 1)), np.full(samples, 1 / samples), False), Policy(**policy), 0).run().outages
+
+
+def test_series_recovers_at_its_longest_repair_with_unlimited_crews_and_at_the_sum_with_one():
+    network = Feeders([5, 30, 12])
+    assert (outages(network).restored_at[0], outages(network).energy[0]) == pytest.approx((30, 300))
+    assert outages(network, crews=1).restored_at[0] == pytest.approx(47)
+    assert outages(network, crews=2, order="quickest").restored_at[0] == pytest.approx(35)
+    assert outages(network).lost_at(np.array([0, 29.9, 30.1]))[0].tolist() == [10, 10, 0]
+
+
+def test_repair_order_decides_the_energy_not_served():
+    network = Feeders([2, 10], np.array([1, 9]))
+    assert outages(network, crews=1).energy[0] == pytest.approx(9 * 10 + 1 * 12)
+    for order in ("quickest", ("0",)):
+        assert outages(network, crews=1, order=order).energy[0] == pytest.approx(1 * 2 + 9 * 12)
+
+
+def test_one_spare_replaces_one_transformer():
+    assert outages(Feeders([1000, 900], np.array([9, 1])), spares=1, spare_time=48).energy[0] == pytest.approx(9 * 48 + 900)
+
+
+def test_repair_times_have_their_stated_mean_and_deviation():
+    times = outages(Feeders([20], deviation=8), 40_000).restored_at
+    assert (times.mean(), times.std()) == pytest.approx((20, 8), rel=0.02)
+
+
+def series_loss(chances):
+    return lambda made: np.array([1 - np.prod([1 - p * (0.1 if any(o.name == str(i) for o in made) else 1) for i, p in enumerate(chances)])])
+
+
+@given(st.lists(st.tuples(st.integers(1, 9), st.floats(0.05, 0.9)), min_size=1, max_size=7), st.integers(0, 25))
+def test_chosen_plan_is_the_best_of_all_subsets(rows, budget):
+    options, loss = [Option(str(i), cost) for i, (cost, _) in enumerate(rows)], series_loss([p for _, p in rows])
+    subsets = [s for n in range(len(rows) + 1) for s in itertools.combinations(options, n) if sum(o.cost for o in s) <= budget]
+    plan = make_plan(options, budget, loss)
+    assert plan.loss - plan.chosen.avoided == pytest.approx(min(loss(s)[0] for s in subsets))
+    assert plan.exhaustive and plan.chosen.cost <= budget
+
+
+def test_search_among_many_options_says_that_it_is_one(monkeypatch):
+    generator = np.random.default_rng(0)
+    options, loss = [Option(str(i), c) for i, c in enumerate(generator.integers(1, 9, 11).tolist())], series_loss(generator.uniform(0.01, 0.2, 11))
+    searched = make_plan(options, 22, loss)
+    monkeypatch.setattr(plans, "MOST_SETS", 5000)
+    assert not searched.exhaustive
+    assert searched.chosen.avoided == pytest.approx(make_plan(options, 22, loss).chosen.avoided, rel=0.03)
+
+
+def test_options_on_one_part_exclude_each_other_and_close_ranks_are_tied():
+    noise = np.random.default_rng(0).normal(0, 1, (3, 400))
+    saved = {"a": 1 + noise[0] - noise[0].mean(), "b": 1.01 + noise[1] - noise[1].mean(), "c": 3 + noise[2]}
+    options = [Option("a", 1, {"x": []}), Option("b", 1, {"x": []}), Option("c", 1)]
+    plan = make_plan(options, 9, lambda made: np.full(400, 10.0) - sum(saved[o.name] for o in made))
+    assert plan.chosen.options == ["b", "c"]
+    assert [(each.options, each.tied_with) for each in plan.ranking] == [(["c"], []), (["b"], ["a"]), (["a"], ["b"])]
+
+
+def test_in_a_series_fixing_one_of_two_weak_parts_gains_little(tmp_path):
+    text = HAZARD + """curves = [{ name = "weak", median = 0.3, beta = 0.1 }]
+    components = [{ name = "p", curve = "weak", copies = 2 }]
+    systems = [{ name = "s", series = "p", correlation = 0.9 }]
+    [[plans]]
+    name = "plan"
+    subject = "s"
+    loss = 1e6
+    budget = 2
+    options = [{ name = "one", cost = 1, parts = "p 1", factor = 3 }, { name = "two", cost = 1, parts = "p 2", factor = 3 }]"""
+    (plan,) = study(tmp_path, text)["plans"]
+    alone = 1e6 * 1e-5 / 0.3**3 * np.exp(0.045)
+    assert plan["ranking"][0]["avoided"] == pytest.approx(plan["loss"] - alone, rel=1e-3)
+    assert plan["ranking"][0]["avoided"] < 0.1 * plan["chosen"]["avoided"]
+    assert plan["chosen"]["avoided"] == pytest.approx(plan["loss"] * 26 / 27, rel=1e-4)
+    with pytest.raises(q.InputError, match="no repair times"):
+        study(tmp_path, text.replace('parts = "p 1", factor = 3', "spares = 1"))

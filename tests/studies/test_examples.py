@@ -1,0 +1,100 @@
+import json
+
+import pytest
+
+import quakeyard as q
+from quakeyard.studies.examples import example_titles
+from tests.support import example
+
+
+def run(name, folder):
+    results = q.run_study(example(name, folder), folder / "out")
+    assert dict(results) == json.loads((folder / "out" / "results.json").read_bytes())
+    assert (folder / "out" / "report.html").read_text("utf-8").count("<figure") >= 2
+    assert len(results.to_frame()) and results.plot() is not None
+    return results
+
+
+def check_toppling(results):
+    free, anchored, isolated = (entry["risk"][0] for entry in results["equipment"])
+    assert free["probability"] == pytest.approx(0.0269, rel=0.15)  # of the reference solver's curve
+    assert anchored["probability"] < free["probability_interval"][1] < isolated["probability"]
+
+
+def check_mexico(results):
+    def toppled(records):
+        return sum(sum(e["observed"]["fractions"]) for e in results["equipment"] if e["records"] == records and e["support"] == "free")
+
+    assert len(results["equipment"]) == 9 * 12 * 3 and any("synthetic" in text for text in results["warnings"])
+    assert toppled("synthetic 2-10 Hz") < 0.05 * toppled("synthetic 0.2-1 Hz")
+
+
+def check_contents(value, breakable):
+    def check(results):
+        room = results["inventories"][0]
+        assert (room["value"], sum(item["value"] for item in room["items"][:-1])) == (value, breakable)
+        assert room["risk"][0]["annual_loss"] <= results["inventories"][-1]["risk"][0]["annual_loss"]
+
+    return check
+
+
+def check_supply(results):
+    rates = {entry["name"]: entry["risk"][0]["annual_rate"] for entry in results["systems"]}
+    assert rates["core damage, switchyard only"] < rates["core damage, three lines"] < rates["core damage, two lines"]
+
+
+def check_plan(results):
+    (plan,) = results["plans"]
+    assert plan["exhaustive"] and 0 < plan["chosen"]["cost"] <= plan["budget"] and 0 < plan["chosen"]["avoided"] < plan["loss"]
+
+
+def check_design(results):
+    for design in results["designs"]:
+        meeting = [value for value, risk in zip(design["values"], design["risk"], strict=True) if risk["probability"] <= 0.01]
+        assert design["least"] == meeting[0] > design["values"][0]
+
+
+def check_wuqia(results):
+    small, large = (dict(zip(s["sites"]["name"], s["sites"]["median"], strict=True)) for s in results["scenarios"])
+    assert len(small) == 18 and all(small[name] < large[name] for name in small)
+
+
+def check_site(results):
+    (hazard,) = results["hazard"]
+    assert sum(source["annual_rates"][30] for source in hazard["sources"]) == pytest.approx(hazard["annual_rates"][30])
+
+
+def check_kobe(results):
+    assert results["curves"][0]["parameters"]["median"] * 980.665 == pytest.approx(342.0, abs=0.05)
+
+
+def check_transformer(results):
+    (model,) = results["structures"]
+    assert [demand["slope"] for demand in model["demands"]] == pytest.approx([1] * 4)
+    assert model["joint"]["complete"][9] == pytest.approx(model["states"][-1]["lower"][67], abs=0.2)
+
+
+CHECKS = {
+    "toppling-mexico": check_mexico,
+    "toppling": check_toppling,
+    "contents-house": check_contents(6246, 2496),
+    "contents-office": check_contents(48337, 41892),
+    "kobe-supply": check_supply,
+    "anchor-design": check_design,
+    "wuqia": check_wuqia,
+    "site-hazard": check_site,
+    "kobe-capacity": check_kobe,
+    "transformer-750kv": check_transformer,
+} | dict.fromkeys(("substation", "facility", "grid"), check_plan)
+
+
+@pytest.mark.parametrize("name", example_titles())
+def test_example_runs_to_a_report(name, tmp_path):
+    CHECKS[name](run(name, tmp_path))
+
+
+def test_example_never_overwrites_a_users_file(tmp_path):
+    example("wuqia", tmp_path).write_text("mine")
+    with pytest.raises(q.InputError, match="already exists"):
+        example("wuqia", tmp_path)
+    assert (tmp_path / "study.toml").read_text() == "mine"

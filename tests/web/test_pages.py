@@ -1,0 +1,152 @@
+"""Every page in a real browser, with no console error and no request that leaves the app."""
+
+import re
+import tomllib
+
+import pytest
+
+from tests.support import shakemap
+
+expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=90_000)
+MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
+
+
+@pytest.fixture
+def page(browser, address):
+    context, faults = browser.new_context(base_url=address, viewport={"width": 1280, "height": 800}), []
+    page = context.new_page()
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("dialog", lambda dialog: dialog.accept() if dialog.type == "confirm" else faults.append(dialog.message))
+    page.on("request", lambda request: request.url.startswith((address, "data:", "blob:")) or faults.append(request.url))
+    yield page
+    context.close()
+    assert faults == []
+
+
+def file(name, content):
+    return {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode() if isinstance(content, str) else content}
+
+
+def downloaded(page, label):
+    with page.expect_download() as download:
+        page.get_by_text(label, exact=True).click()
+    return download.value.path().read_bytes()
+
+
+@pytest.mark.parametrize("path", ["/", "/catalog", "/studies", "/after"])
+def test_controls_have_labels_are_reached_by_tab_and_fit_a_phone(page, path):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto(path, wait_until="networkidle")
+    controls = "[...document.querySelectorAll('input:not([type=hidden]), select, textarea')]"
+    assert page.evaluate(f"{controls}.every((each) => each.labels.length)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    reached = set()
+    for _ in range(24):
+        page.keyboard.press("Tab")
+        reached.add(page.evaluate(f"{controls}.indexOf(document.activeElement)"))
+    assert set(page.evaluate(f"{controls}.flatMap((each, i) => each.offsetParent ? [i] : []).slice(0, 12)")) <= reached
+
+
+def test_will_it_topple(page):
+    page.goto("/")
+    answer = page.locator("#result .answer")
+    expect(answer).to_contain_text("misses the target")
+    page.get_by_label("Half width").fill("95 cm")
+    expect(answer).to_contain_text("meets the target")
+    page.get_by_label("Half width").fill("-3")
+    expect(page.get_by_role("alert")).to_contain_text("must be above zero")
+    expect(page.get_by_label("Half width")).to_have_attribute("aria-invalid", "true")
+    expect(answer).to_have_count(0)
+    page.get_by_label("Half width").fill("20 in")
+    page.get_by_label("Name").fill(MARKUP)
+    page.get_by_label("Support").select_option("isolator")
+    page.get_by_label("Hazard").select_option(index=1)
+    expect(answer).to_contain_text(re.compile(f"At CU.*{re.escape(MARKUP)}.*isolated"))
+    assert tomllib.loads(downloaded(page, "Download the study file").decode())["supports"][1]["kind"] == "isolator"
+    expect(page.locator("#verdict")).to_contain_text(re.compile("It (topples|stands)"))
+    page.get_by_role("button", name="Play").press("Enter")
+    expect(page.locator("#block")).not_to_have_attribute("transform", re.compile(r"rotate\(0 "))
+
+
+def test_catalog(page):
+    page.goto("/catalog")
+    page.get_by_label("Search").fill(MARKUP)
+    expect(page.locator("#count")).to_contain_text("No curve")
+    page.get_by_label("Search").fill("500 kV breaker")
+    expect(page.locator("#count")).to_have_text("15 curves")
+    for index in (0, 12):
+        page.get_by_role("checkbox").nth(index).press("Space")
+    expect(page.locator("#comparison img")).to_be_visible()
+    assert downloaded(page, "Download for OpenQuake").count(b"<fragilityFunction") == 2
+    expect(page.locator("#notes")).to_contain_text("tabulated")
+    assert b"multilinear_CDF" in downloaded(page, "Download for pelicun")
+    assert b"uwg/CB5/" in downloaded(page, "Download the study file")
+
+
+def test_example_is_edited_run_and_read(page):
+    page.goto("/studies")
+    page.get_by_label("Example").select_option("kobe-capacity")
+    page.get_by_role("button", name="Open").click()
+    editor = page.get_by_label("study.toml")
+    expect(editor).to_have_value(re.compile("Kobe"))
+    text = editor.input_value()
+    editor.fill(text.replace("beta_r = 0.32", "beta_x = 0.32"))
+    page.get_by_role("alert").get_by_role("button").click()
+    assert editor.evaluate("(box) => box.value.slice(box.selectionStart, box.selectionEnd)") == "beta_x = 0.32"
+    editor.fill(text.replace("Capacity from", MARKUP))
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.frame_locator("#report").locator("h1")).to_contain_text(MARKUP)
+    expect(page.locator("#kept")).to_contain_text(MARKUP)
+    assert downloaded(page, "Download the study and its results").startswith(b"PK")
+    page.reload()
+    expect(page.locator("#status")).to_have_text("Finished.")
+    page.get_by_role("button", name="Delete").click()
+    expect(page.locator("#kept")).not_to_contain_text(MARKUP)
+
+
+def test_long_run_shows_progress_leaves_other_pages_free_and_is_cancelled(page):
+    text = 'format = 1\nrecords = [{ name = "r", suite = "p695-far-field" }]\nequipment = "items.csv"'
+    items = "name,width_m,height_m\n" + "".join(f"T{i},{0.5 + i / 9000},3\n" for i in range(6000))
+    page.goto("/studies")
+    page.get_by_label("A study file").set_input_files([file("mine.toml", text), file("items.csv", items)])
+    page.get_by_role("button", name="Upload", exact=True).click()
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.locator("#status")).to_contain_text("Rocking:")
+    other = page.context.new_page()
+    other.goto("/")
+    expect(other.locator("#result .answer")).to_be_visible()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#status")).to_contain_text("Cancelled")
+
+
+@pytest.mark.parametrize(
+    ("upload", "cause"),
+    [(file("a.zip", b"PK\x03\x04 cut"), "damaged"), (file("a.csv", "x"), "one study file"), (file("a.toml", b"\x00\x01\xff\x00\x00"), "not a text file"), (file("a.toml", MARKUP), "not valid TOML")],
+    ids=range(4),
+)
+def test_bad_uploads_are_explained(page, upload, cause):
+    page.goto("/studies")
+    page.get_by_label("A study file").set_input_files(upload)
+    page.get_by_role("button", name="Upload", exact=True).click()
+    expect(page.get_by_role("alert")).to_contain_text(cause)
+
+
+def test_after_an_earthquake(page):
+    page.goto("/after")
+    page.get_by_label("ShakeMap").set_input_files(file("grid.xml", shakemap()[:-90]))
+    dropped = page.evaluate_handle(
+        "(text) => { const held = new DataTransfer(); held.items.add(new File([text], 'mine.csv')); return held; }",
+        f"name;lat;lon\nWest;37,5;-122,4\n{MARKUP};37,5;-121,6\nFar;10;10\n",
+    )
+    page.locator(".drop").nth(1).dispatch_event("drop", {"dataTransfer": dropped})
+    page.get_by_label("Curve for").fill("220 kV")
+    page.get_by_label("Curve for").press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("truncated")
+    page.get_by_label("ShakeMap").set_input_files(file("grid.xml", shakemap()))
+    page.get_by_role("button", name="Rank the sites").click()
+    report = page.frame_locator("#report")
+    expect(report.locator(".answer")).to_contain_text(f"Inspect {MARKUP} first")
+    expect(report.get_by_alt_text("Sites in")).to_be_visible()
+    assert b"study.toml" in downloaded(page, "Download the study and its results")
