@@ -50,7 +50,9 @@ def build(frame, elements: int) -> tuple[dict, dict]:
     return nodes, roots
 
 
-def analyse(frame, record, top_nodes, root_beams, substeps: int = 1, elements: int = 6) -> tuple[np.ndarray, np.ndarray]:
+def analyse(
+    frame, record, top_nodes, root_beams, substeps: int = 1, elements: int = 6
+) -> tuple[np.ndarray, np.ndarray]:
     """The first periods, and the peak displacement of some nodes and then the root stress of some beams."""
     import openseespy.opensees as ops
 
@@ -62,7 +64,9 @@ def analyse(frame, record, top_nodes, root_beams, substeps: int = 1, elements: i
     ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
     with tempfile.TemporaryDirectory() as folder:
         moved, bent = str(Path(folder, "nodes")), str(Path(folder, "beams"))
-        ops.recorder("EnvelopeNode", "-file", moved, "-node", *(nodes[n] for n in top_nodes), "-dof", 1, "disp")
+        ops.recorder(
+            "EnvelopeNode", "-file", moved, "-node", *(nodes[n] for n in top_nodes), "-dof", 1, "disp"
+        )
         ops.recorder("EnvelopeElement", "-file", bent, "-ele", *(roots[b] for b in root_beams), "localForce")
         ops.numberer("RCM")
         ops.system("FullGeneral")  # modal damping fills the matrix

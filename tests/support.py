@@ -20,7 +20,11 @@ ROOT = Path(__file__).parent.parent
 PUBLIC = Path(os.environ.get("QUAKEYARD_PUBLIC_DATA", ROOT.parent / "shared" / "public"))
 GAL = 1 / 980.665
 EE2 = q.Block(0.51, 1.5)
-SUPPORTS = {"free": None, "anchored": q.Anchors(0.4, 0.00133, 2), "isolated": q.Isolator(0.1, 1.0, 0.05, 0.00025)}
+SUPPORTS = {
+    "free": None,
+    "anchored": q.Anchors(0.4, 0.00133, 2),
+    "isolated": q.Isolator(0.1, 1.0, 0.05, 0.00025),
+}
 HAZARD = 'hazard = [{ name = "site", intensities = [0.1, 1.0], annual_rates = [1e-2, 1e-5] }]\n'
 RECORDS = 'records = [{ name = "few", suite = "p695-far-field", count = 12 }]\n'
 
@@ -39,7 +43,9 @@ def reference(name):
 
 @cache
 def p695():
-    return {r.name: r for suite in ("p695-far-field", "p695-pulse", "p695-no-pulse") for r in q.load_suite(suite)}
+    return {
+        r.name: r for suite in ("p695-far-field", "p695-pulse", "p695-no-pulse") for r in q.load_suite(suite)
+    }
 
 
 def support_of(row):
@@ -73,7 +79,11 @@ def example(name, folder):
 def command(*arguments, cwd=None, env=None):
     return subprocess.run(
         [sys.executable, "-m", "quakeyard", *map(str, arguments)],
-        capture_output=True, text=True, cwd=cwd, env=os.environ | (env or {}), timeout=300,
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        env=os.environ | (env or {}),
+        timeout=300,
     )
 
 
@@ -93,19 +103,36 @@ def shakemap(west=-122.5, south=37.0, size=5, step=0.25, fields=("PGA", "STDPGA"
     """A synthetic grid, by default with PGA rising by 10% of g a cell from west to east."""
     value = value or (lambda field, row, column: 10 + 10 * column if field == "PGA" else 0.5)
     units = {"PGA": "pctg", "PGV": "cms", "STDPGA": "ln(pctg)", "MMI": "intensity", "LON": "dd", "LAT": "dd"}
-    head = "".join(f'<grid_field index="{i}" name="{n}" units="{units[n]}"/>' for i, n in enumerate(("LON", "LAT", *fields), 1))
+    head = "".join(
+        f'<grid_field index="{i}" name="{n}" units="{units[n]}"/>'
+        for i, n in enumerate(("LON", "LAT", *fields), 1)
+    )
     rows = "\n".join(
-        " ".join(map(str, [(west + step * j + 180) % 360 - 180, south + step * i, *(value(f, i, j) for f in fields)]))
+        " ".join(
+            map(
+                str,
+                [(west + step * j + 180) % 360 - 180, south + step * i, *(value(f, i, j) for f in fields)],
+            )
+        )
         for i in reversed(range(size))
         for j in range(size)
     )
-    event = f'<event event_id="x" magnitude="6.5" lat="{south + 0.5}" lon="{west + 0.5}" event_description="synthetic"/>'
-    return f'<shakemap_grid>{event}<grid_specification nlon="{size}" nlat="{size}"/>{head}<grid_data>\n{rows}\n</grid_data></shakemap_grid>'
+    event = (
+        f'<event event_id="x" magnitude="6.5" lat="{south + 0.5}" lon="{west + 0.5}" '
+        'event_description="synthetic"/>'
+    )
+    return (
+        f'<shakemap_grid>{event}<grid_specification nlon="{size}" nlat="{size}"/>{head}<grid_data>\n'
+        f"{rows}\n</grid_data></shakemap_grid>"
+    )
 
 
 def at2(values, dt=0.01, kind="ACCELERATION TIME SERIES IN UNITS OF G", component="90"):
     rows = "\n".join("".join(f"{v:15.7E}" for v in values[i : i + 5]) for i in range(0, len(values), 5))
-    return f"PEER NGA STRONG MOTION DATABASE RECORD\nSynthetic, 1/1/2000, Nowhere, {component}\n{kind}\nNPTS= {len(values)}, DT= {dt} SEC\n{rows}\n"
+    return (
+        "PEER NGA STRONG MOTION DATABASE RECORD\nSynthetic, 1/1/2000, Nowhere, "
+        f"{component}\n{kind}\nNPTS= {len(values)}, DT= {dt} SEC\n{rows}\n"
+    )
 
 
 WAVE = (0.3 * np.sin(np.arange(200) / 7) * np.exp(-np.arange(200) / 90)).round(5)

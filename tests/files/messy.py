@@ -22,7 +22,10 @@ def unit_of(cell):
 
 
 def units_in_cells(rows):
-    body = [[f"{c!r} {unit_of(h)}" if unit_of(h) else c for h, c in zip(rows[0], row, strict=True)] for row in rows[1:]]
+    body = [
+        [f"{c!r} {unit_of(h)}" if unit_of(h) else c for h, c in zip(rows[0], row, strict=True)]
+        for row in rows[1:]
+    ]
     return [[cell.partition(" (")[0] for cell in rows[0]], *body]
 
 
@@ -47,14 +50,24 @@ FORMS = {
     "all quoted": lambda rows: text([[f'"{cell}"' for cell in row] for row in rows]).encode(),
     "separator line": lambda rows: ("sep=;\n" + text(rows, ";")).encode(),
     "upper case": lambda rows: text(header(rows, str.upper)).encode(),
-    "underscores": lambda rows: text(header(rows, lambda c: c.replace(" (", "_").rstrip(")").replace(" ", "_"))).encode(),
-    "brackets": lambda rows: text(header(rows, lambda c: c.replace("(", "[").replace(")", "]").title())).encode(),
+    "underscores": lambda rows: text(
+        header(rows, lambda c: c.replace(" (", "_").rstrip(")").replace(" ", "_"))
+    ).encode(),
+    "brackets": lambda rows: text(
+        header(rows, lambda c: c.replace("(", "[").replace(")", "]").title())
+    ).encode(),
     "padded": lambda rows: text(rows, " , ").encode(),
     "units in cells": lambda rows: text(units_in_cells(rows)).encode(),
-    "units row": lambda rows: text([[c.partition(" (")[0] for c in rows[0]], [unit_of(c) for c in rows[0]], *rows[1:]]).encode(),
+    "units row": lambda rows: text(
+        [[c.partition(" (")[0] for c in rows[0]], [unit_of(c) for c in rows[0]], *rows[1:]]
+    ).encode(),
     "title": lambda rows: ("Project 12, revision B\n\n" + text(rows)).encode(),
-    "blank rows": lambda rows: text([[], rows[0], [""] * len(rows[0]), rows[1], [], *rows[2:], [], []]).encode(),
-    "comments": lambda rows: text([['# the 5" one'], rows[0], rows[1], ["# checked, twice"], *rows[2:]]).encode(),
+    "blank rows": lambda rows: text(
+        [[], rows[0], [""] * len(rows[0]), rows[1], [], *rows[2:], [], []]
+    ).encode(),
+    "comments": lambda rows: text(
+        [['# the 5" one'], rows[0], rows[1], ["# checked, twice"], *rows[2:]]
+    ).encode(),
     "old mac": lambda rows: text(rows, end="\r").encode(),
     "doubled returns": lambda rows: text(rows, end="\r\r\n").encode(),
     "no last line end": lambda rows: text(rows).rstrip().encode(),
@@ -62,6 +75,8 @@ FORMS = {
     "exponents": lambda rows: text(rows, number=lambda v: f"{v:.9E}").encode(),
     "aligned": lambda rows: aligned(rows).encode(),
     "workbook": lambda rows: workbook(data=rows),
-    "workbook with a cover": lambda rows: workbook(cover=[["Read me"]], data=[["Title"], [], *([None, *row] for row in rows)]),
+    "workbook with a cover": lambda rows: workbook(
+        cover=[["Read me"]], data=[["Title"], [], *([None, *row] for row in rows)]
+    ),
     "workbook of text": lambda rows: workbook(data=[[str(cell) for cell in row] for row in rows]),
 }

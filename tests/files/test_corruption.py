@@ -51,7 +51,9 @@ def survives(read, data, path, trials):
     assert refused
 
 
-PUBLIC_READERS = {f"records/{row['file']}": q.read_records for row in reference("records") if "PZPU" not in row["file"]} | {
+PUBLIC_READERS = {
+    f"records/{row['file']}": q.read_records for row in reference("records") if "PZPU" not in row["file"]
+} | {
     "hazard/openquake_curve.csv": q.read_hazard_curve,
     "hazard/openquake_curve_old_header.csv": q.read_hazard_curve,
     "hazard/peer_set1_case10_curves.csv": lambda path: q.read_hazard_curve(path, site=(38, -122)),
@@ -74,7 +76,10 @@ def test_pandapower_file_survives_corruption(tmp_path):
 STATES = {"a": q.catalog("hazus/substation-low-voltage-anchored")}
 OWN = {
     "at2": (q.read_records, lambda: at2(WAVE).encode()),
-    "columns": (q.read_records, lambda: ("t (s),acc (g)\n" + "".join(f"{i / 100},{v}\n" for i, v in enumerate(WAVE))).encode()),
+    "columns": (
+        q.read_records,
+        lambda: ("t (s),acc (g)\n" + "".join(f"{i / 100},{v}\n" for i, v in enumerate(WAVE))).encode(),
+    ),
     "hazard": (q.read_hazard_curve, lambda: b"pga (g),poe in 50 years\n0.1,0.5\n0.2,0.1\n0.4,0.02\n"),
     "workbook": (q.read_hazard_curve, lambda: workbook(a=[["pga_g", "annual_rate"], [0.1, 0.01], [1, 1e-4]])),
     "shakemap": (lambda path: q.read_shakemap(path).pga_at(37.5, -122), lambda: shakemap().encode()),
@@ -93,7 +98,11 @@ def test_own_files_survive_corruption(name, tmp_path):
 def test_a_cut_record_never_passes_for_a_whole_one(row, tmp_path):
     data, generator = public(f"records/{row['file']}").read_bytes(), random.Random(1)
     whole = q.read_records(public(f"records/{row['file']}"))
-    for size in [generator.randrange(len(data)) for _ in range(6)] + [len(data.rstrip()) - cut for cut in (1, 2, 4)]:
+    for size in [generator.randrange(len(data)) for _ in range(6)] + [
+        len(data.rstrip()) - cut for cut in (1, 2, 4)
+    ]:
         with contextlib.suppress(q.InputError):
-            for record, original in zip(q.read_records(write(tmp_path / "cut", data[:size])), whole, strict=True):
+            for record, original in zip(
+                q.read_records(write(tmp_path / "cut", data[:size])), whole, strict=True
+            ):
                 assert record.acceleration == pytest.approx(original.acceleration, abs=1e-6)

@@ -22,8 +22,20 @@ def rows(content, *columns):
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("1,234.5", 1234.5), ("1.234,5", 1234.5), ("1 234,5", 1234.5), ("1'234.5", 1234.5), ("1,234,567", 1234567), ("1.234.567", 1234567),
-     ("12,34,567", 1234567), ("0,123", 0.123), ("−2,5", -2.5), ("1,5E-3", 0.0015), ("１２．５", 12.5), ("1.5D+2", 150)],
+    [
+        ("1,234.5", 1234.5),
+        ("1.234,5", 1234.5),
+        ("1 234,5", 1234.5),
+        ("1'234.5", 1234.5),
+        ("1,234,567", 1234567),
+        ("1.234.567", 1234567),
+        ("12,34,567", 1234567),
+        ("0,123", 0.123),
+        ("−2,5", -2.5),
+        ("1,5E-3", 0.0015),
+        ("１２．５", 12.5),
+        ("1.5D+2", 150),
+    ],
 )
 def test_numbers_are_read_as_people_write_them(text, value):
     assert parse_number(text, None) == value
@@ -37,7 +49,14 @@ def test_what_is_no_number_is_refused(text):
 
 @pytest.mark.parametrize(
     ("text", "dimension", "value"),
-    [("51 cm", "length", 0.51), ("20in", "length", 0.508), ("980.665 Gal", "acceleration", 1), ("9,80665 m/s²", "acceleration", 1), ("30 %g", "acceleration", 0.3), ("5%", "number", 0.05)],
+    [
+        ("51 cm", "length", 0.51),
+        ("20in", "length", 0.508),
+        ("980.665 Gal", "acceleration", 1),
+        ("9,80665 m/s²", "acceleration", 1),
+        ("30 %g", "acceleration", 0.3),
+        ("5%", "number", 0.05),
+    ],
 )
 def test_units_are_converted(text, dimension, value):
     assert quantity(text, dimension) == pytest.approx(value)
@@ -64,7 +83,10 @@ def test_units_are_converted(text, dimension, value):
         ("", "empty"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "old or encrypted Excel"),
         (workbook(a=[["name", "width (m)"], ["A", "=1+1"]]), "never calculated"),
-        (workbook(a=[["name", "width (m)"], ["A", 1]], b=[["name", "width (m)"], ["B", 2]]), "sheets a, b all fit"),
+        (
+            workbook(a=[["name", "width (m)"], ["A", 1]], b=[["name", "width (m)"], ["B", 2]]),
+            "sheets a, b all fit",
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "bytes",
 )
@@ -90,8 +112,18 @@ def test_synonyms_and_hemispheres():
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Subestación Peñón", "cp1252"), ("Müller Süd", "cp1252"), ("Größe", "cp1252"), ("新神戸変電所", "cp932"), ("トランス", "cp932"), ("乌恰变电站主变压器", "gbk"),
-     ("台北變電所主變壓器", "cp950"), ("서울 변전소 변압기", "cp949"), ("Подстанция Северная", "cp1251"), ("Stacja Białystok", "cp1250")],
+    [
+        ("Subestación Peñón", "cp1252"),
+        ("Müller Süd", "cp1252"),
+        ("Größe", "cp1252"),
+        ("新神戸変電所", "cp932"),
+        ("トランス", "cp932"),
+        ("乌恰变电站主变压器", "gbk"),
+        ("台北變電所主變壓器", "cp950"),
+        ("서울 변전소 변압기", "cp949"),
+        ("Подстанция Северная", "cp1251"),
+        ("Stacja Białystok", "cp1250"),
+    ],
 )
 def test_code_pages_are_recognized_and_announced(name, encoding):
     with pytest.warns(q.QuakeyardWarning, match="not UTF-8"):
@@ -99,9 +131,18 @@ def test_code_pages_are_recognized_and_announced(name, encoding):
 
 
 def test_costs_take_signs_and_separators_but_only_one_currency():
-    assert rows('name,cost\nA,"$1,200"\nB,"USD 2,500.50"\nC,30\n', COST) == [("A", 1200), ("B", 2500.5), ("C", 30)]
+    assert rows('name,cost\nA,"$1,200"\nB,"USD 2,500.50"\nC,30\n', COST) == [
+        ("A", 1200),
+        ("B", 2500.5),
+        ("C", 30),
+    ]
     assert rows("name;cost\nA;1.200,50 €\nB;2.500 EUR\n", COST) == [("A", 1200.5), ("B", 2500)]
-    for content, cause in (("name,cost\nA,$5\nB,€5\n", "mixed currencies"), ("name,cost (EUR)\nA,$5\n", "mixed"), ("name,cost\nA,5k\n", "in full"), ("name,cost\nA,€1.200\n", "could be")):
+    for content, cause in (
+        ("name,cost\nA,$5\nB,€5\n", "mixed currencies"),
+        ("name,cost (EUR)\nA,$5\n", "mixed"),
+        ("name,cost\nA,5k\n", "in full"),
+        ("name,cost\nA,€1.200\n", "could be"),
+    ):
         with pytest.raises(q.InputError, match=cause):
             rows(content, COST)
 
@@ -134,7 +175,10 @@ def test_xml_never_expands_or_loads_anything(xml, cause):
 
 
 def test_plain_doctype_is_fine():
-    assert parse_xml(b'<!DOCTYPE a SYSTEM "absent.dtd" [<!ELEMENT a ANY>]><a>x &amp; y</a>', "a.xml").text == "x & y"
+    assert (
+        parse_xml(b'<!DOCTYPE a SYSTEM "absent.dtd" [<!ELEMENT a ANY>]><a>x &amp; y</a>', "a.xml").text
+        == "x & y"
+    )
 
 
 def test_input_past_a_limit_is_refused(tmp_path):
@@ -147,7 +191,10 @@ def test_input_past_a_limit_is_refused(tmp_path):
     with pytest.raises(q.InputError, match="limit of 2,000 columns"):
         rows("name" + ",a" * 3000 + "\nb\n")
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("zeros", "w") as member:
+    with (
+        zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("zeros", "w") as member,
+    ):
         for _ in range(201):
             member.write(bytes(10**6))
     with pytest.raises(q.InputError, match="expands past the limit"):

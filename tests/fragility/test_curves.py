@@ -54,7 +54,12 @@ def test_750_kv_transformer_has_the_series_bounds_of_table_7():
 def test_every_entry_has_a_source_and_a_basis_and_hazus_says_what_it_is():
     entries = load_catalog().entries.values()
     assert all(entry.source and entry.basis and entry.id in entry.curve.source for entry in entries)
-    assert [sum(e.id.startswith(s) for e in entries) for s in ("kobe", "nonstructural", "hazus", "cui")] == [31, 5, 48, 16]
+    assert [sum(e.id.startswith(s) for e in entries) for s in ("kobe", "nonstructural", "hazus", "cui")] == [
+        31,
+        5,
+        48,
+        16,
+    ]
     assert all("whole facility" in entry.note for entry in entries if entry.id.startswith("hazus"))
     old, new = (q.catalog(f"kobe/transformer-high-voltage-{era}-1980") for era in ("before", "after"))
     assert (old.median, new.median, old.beta_u) == pytest.approx((340 * GAL, 680 * GAL, 0.36))
@@ -69,7 +74,10 @@ def test_search_finds_by_words_and_whole_numbers():
 
 
 def test_users_add_their_own_catalog_but_cannot_shadow_ours(tmp_path):
-    own = write(tmp_path / "own.csv", "id,median (gal),beta,basis,source\nacme/pump/seizes,490.3325,0.4,test,our shake table\n")
+    own = write(
+        tmp_path / "own.csv",
+        "id,median (gal),beta,basis,source\nacme/pump/seizes,490.3325,0.4,test,our shake table\n",
+    )
     assert q.catalog("acme/pump/seizes", extra=[own])(0.5) == pytest.approx(0.5)
     write(own, "id,median (g),beta,basis,source\nuwg/TR1/anchorage-failure,1,0.4,test,ours\n")
     with pytest.raises(q.InputError, match="used twice"):
@@ -89,15 +97,22 @@ def constant(probability):
 
 
 def test_modes_by_hand_with_nested_degrees_counted_once():
-    modes = q.FailureModes({"one leak": constant(0.5), "two leaks": constant(0.2), "break": constant(0.3)}, nested=[["one leak", "two leaks"]])
+    modes = q.FailureModes(
+        {"one leak": constant(0.5), "two leaks": constant(0.2), "break": constant(0.3)},
+        nested=[["one leak", "two leaks"]],
+    )
     assert modes.bounds(0.5) == pytest.approx([0.5, 1 - 0.5 * 0.7])
     assert modes.probabilities(0.5) == pytest.approx([0.3, 0.2, 0.15])
 
 
 def test_catalog_class_knows_which_of_its_modes_are_nested():
     separate = ("1-main-porcelain-gasket-leak", "1-main-porcelain-break", "major-break-in-radiator")
-    assert q.catalog("uwg/TR2")(0.5) == pytest.approx(1 - np.prod([1 - q.catalog(f"uwg/TR2/{mode}")(0.5) for mode in separate]))
-    assert q.catalog("uwg/TR2").probabilities([0.5, 1.0]).sum(axis=0) == pytest.approx(q.catalog("uwg/TR2")([0.5, 1.0]))
+    assert q.catalog("uwg/TR2")(0.5) == pytest.approx(
+        1 - np.prod([1 - q.catalog(f"uwg/TR2/{mode}")(0.5) for mode in separate])
+    )
+    assert q.catalog("uwg/TR2").probabilities([0.5, 1.0]).sum(axis=0) == pytest.approx(
+        q.catalog("uwg/TR2")([0.5, 1.0])
+    )
 
 
 def test_curves_and_results_show_in_a_notebook():

@@ -17,7 +17,9 @@ def test_nrml_gives_the_mean_and_deviation_of_the_capacity(tmp_path):
 
 
 def test_nrml_limits_are_kept(tmp_path):
-    curve = read_curves(write(tmp_path / "f.xml", NRML.format('noDamageLimit="0.1" minIML="0.2" maxIML="1"')))["f"]
+    curve = read_curves(
+        write(tmp_path / "f.xml", NRML.format('noDamageLimit="0.1" minIML="0.2" maxIML="1"'))
+    )["f"]
     assert curve([0.09, 0.15, 3]) == pytest.approx([0, *q.Lognormal(0.46852, 0.70335)([0.2, 1])], abs=1e-5)
 
 
@@ -33,7 +35,9 @@ def test_lognormals_go_out_and_come_back_exactly(writer, tmp_path):
 def test_other_curves_are_tabulated_with_a_warning(writer, name, tmp_path):
     with pytest.warns(q.QuakeyardWarning, match="tabulated"):
         content = writer({"a": q.catalog(name)})
-    assert read_curves(write(tmp_path / "f", content))["a"](LEVELS) == pytest.approx(q.catalog(name)(LEVELS), abs=2e-4)
+    assert read_curves(write(tmp_path / "f", content))["a"](LEVELS) == pytest.approx(
+        q.catalog(name)(LEVELS), abs=2e-4
+    )
 
 
 def test_what_a_format_cannot_hold_is_refused():

@@ -21,15 +21,31 @@ def test_reference_counts_give_the_reference_fit(row):
 
 
 def test_fit_agrees_with_a_general_optimizer_on_uneven_trials():
-    levels, trials, failures = np.array([0.2, 0.9, 0.4, 0.4, 3]), np.array([2462, 9, 53, 7, 2]), np.array([35, 5, 4, 2, 2])
-    best = optimize.minimize(lambda p: -stats.binom.logpmf(failures, trials, stats.norm.cdf(np.log(levels / p[0]) / p[1])).sum(), [1, 0.6], method="Nelder-Mead", tol=1e-10)
+    levels, trials, failures = (
+        np.array([0.2, 0.9, 0.4, 0.4, 3]),
+        np.array([2462, 9, 53, 7, 2]),
+        np.array([35, 5, 4, 2, 2]),
+    )
+    best = optimize.minimize(
+        lambda p: -stats.binom.logpmf(failures, trials, stats.norm.cdf(np.log(levels / p[0]) / p[1])).sum(),
+        [1, 0.6],
+        method="Nelder-Mead",
+        tol=1e-10,
+    )
     curve = q.fit_stripes(levels, trials, failures)
     assert (curve.median, curve.beta) == pytest.approx(best.x, rel=1e-5)
 
 
 @pytest.mark.parametrize(
     ("failures", "cause"),
-    [([0, 0, 0], "no failures"), ([0, 0, 20], "fixes no β"), ([0, 0, 3], "fixes no β"), ([0, 7, 20], "fixes no β"), ([20, 20, 20], "every trial"), ([9, 5, 1], "do not rise")],
+    [
+        ([0, 0, 0], "no failures"),
+        ([0, 0, 20], "fixes no β"),
+        ([0, 0, 3], "fixes no β"),
+        ([0, 7, 20], "fixes no β"),
+        ([20, 20, 20], "every trial"),
+        ([9, 5, 1], "do not rise"),
+    ],
 )
 def test_counts_that_fix_no_curve_say_so(failures, cause):
     with pytest.raises(q.NoFitError, match=cause):
@@ -42,7 +58,9 @@ def test_no_failures_give_the_exact_binomial_bound():
     assert caught.value.bound([1.5, 1.51]) == pytest.approx([stats.beta.ppf(0.95, 1, 20), 1])
 
 
-@pytest.mark.parametrize("arguments", [([1, 2], 5, [6, 1]), ([1, 2], 5, [1]), ([0, 2], 5, [1, 2]), ([1, 2], 5, [-1, 2])])
+@pytest.mark.parametrize(
+    "arguments", [([1, 2], 5, [6, 1]), ([1, 2], 5, [1]), ([0, 2], 5, [1, 2]), ([1, 2], 5, [-1, 2])]
+)
 def test_impossible_counts_are_refused(arguments):
     with pytest.raises(q.InputError):
         q.fit_stripes(*arguments)
@@ -57,7 +75,12 @@ def test_kobe_method_gives_the_papers_capacities(tmp_path):
 
 
 def test_kobe_method_counts_only_the_nearest_undamaged_site_below():
-    assert kobe_sites(np.array([0.05, 0.1, 0.2, 0.3]), np.array([0, 0, 0.2, 0])).tolist() == [False, True, True, True]
+    assert kobe_sites(np.array([0.05, 0.1, 0.2, 0.3]), np.array([0, 0, 0.2, 0])).tolist() == [
+        False,
+        True,
+        True,
+        True,
+    ]
 
 
 def assert_covers(intervals, truths, estimates):
@@ -70,7 +93,9 @@ def assert_covers(intervals, truths, estimates):
 def test_binomial_intervals_cover_the_truth():
     counts = np.random.default_rng(1).binomial(25, TRUE(LEVELS), (300, 8))
     fits = [q.fit_stripes(LEVELS, 25, row) for row in counts]
-    assert_covers([stripe_intervals(LEVELS, 25, row) for row in counts], [0.8, 0.45], [(f.median, f.beta) for f in fits])
+    assert_covers(
+        [stripe_intervals(LEVELS, 25, row) for row in counts], [0.8, 0.45], [(f.median, f.beta) for f in fits]
+    )
 
 
 def estimates_cover(estimates, truths):
@@ -84,21 +109,34 @@ def test_resampling_records_covers_the_truth_though_their_levels_go_together():
 
 
 def test_capacity_intervals_cover_the_truth():
-    estimates_cover([fit_capacities(row) for row in np.random.default_rng(3).lognormal(np.log(0.8), 0.45, (500, 15))], [0.8, 0.45])
+    estimates_cover(
+        [fit_capacities(row) for row in np.random.default_rng(3).lognormal(np.log(0.8), 0.45, (500, 15))],
+        [0.8, 0.45],
+    )
 
 
 def test_kobe_interval_covers_the_truth():
-    medians, levels = np.random.default_rng(4).lognormal(np.log(0.8), 0.2, (500, 10)), np.linspace(0.6, 1.1, 10)
+    medians, levels = (
+        np.random.default_rng(4).lognormal(np.log(0.8), 0.2, (500, 10)),
+        np.linspace(0.6, 1.1, 10),
+    )
     estimates_cover([fit_kobe(levels, stats.norm.cdf(np.log(levels / row) / 0.29)) for row in medians], [0.8])
 
 
 def test_demand_intervals_cover_the_truth_for_clouds_and_for_scaled_copies():
     generator, truth = np.random.default_rng(5), [0.8, np.hypot(0.4, 0.2) / 1.2]
     levels = np.geomspace(0.1, 2, 30)
-    clouds = [fit_demand(levels, 10 * (levels / 0.8) ** 1.2 * generator.lognormal(0, 0.4, 30)) for _ in range(400)]
+    clouds = [
+        fit_demand(levels, 10 * (levels / 0.8) ** 1.2 * generator.lognormal(0, 0.4, 30)) for _ in range(400)
+    ]
     estimates_cover([model.estimate(10) for model in clouds], truth)
     levels, records = np.tile(LEVELS, 20), np.repeat(np.arange(20), 8)
-    copies = [fit_demand(levels, 10 * (levels / 0.8) ** 1.2 * generator.lognormal(0, 0.4, 20)[records], records=records) for _ in range(400)]
+    copies = [
+        fit_demand(
+            levels, 10 * (levels / 0.8) ** 1.2 * generator.lognormal(0, 0.4, 20)[records], records=records
+        )
+        for _ in range(400)
+    ]
     estimates_cover([model.estimate(10) for model in copies], truth)
 
 
@@ -106,7 +144,10 @@ def test_demand_model_is_the_least_squares_line(tmp_path):
     levels, demands = [0.1, 0.2, 0.4, 0.8], [3.0, 9.0, 11.0, 30.0]
     line = stats.linregress(np.log(levels), np.log(demands))
     beta = np.sqrt(((np.log(demands) - line.intercept - line.slope * np.log(levels)) ** 2).sum() / 2)
-    path = write(tmp_path / "d.csv", "pga (g),demand (mm)\n" + "".join(f"{a},{b}\n" for a, b in zip(levels, demands, strict=True)))
+    path = write(
+        tmp_path / "d.csv",
+        "pga (g),demand (mm)\n" + "".join(f"{a},{b}\n" for a, b in zip(levels, demands, strict=True)),
+    )
     curve = fit_table(path, limits={"broken": "2 cm"})["broken"].curve
     assert curve.median == pytest.approx((20 / np.exp(line.intercept)) ** (1 / line.slope))
     assert curve.beta == pytest.approx(np.hypot(beta, 0.2) / line.slope)

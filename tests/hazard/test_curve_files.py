@@ -31,7 +31,9 @@ def test_unstated_kind_serves_only_while_rates_and_probabilities_agree():
     path, weak = public("hazard/peer_set1_case10_curves.csv"), q.Lognormal(0.003, 0.3)
     with pytest.raises(q.InputError, match="rates or probabilities"):
         q.failure_rate(weak, q.read_hazard_curve(path, site=(38, -122)))
-    assert q.read_hazard_curve(path, site=(38, -122), values="probability")(0.001) == pytest.approx(-math.log(1 - 0.038669255))
+    assert q.read_hazard_curve(path, site=(38, -122), values="probability")(0.001) == pytest.approx(
+        -math.log(1 - 0.038669255)
+    )
 
 
 @pytest.mark.parametrize(

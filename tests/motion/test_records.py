@@ -14,7 +14,9 @@ def test_real_files_give_their_components_step_and_peaks_whatever_their_name(row
     records = q.read_records(write(tmp_path / "record.txt", public(f"records/{row['file']}").read_bytes()))
     assert len(records) == int(row["components"])
     assert [record.dt for record in records] == pytest.approx([float(row["dt_s"])] * len(records))
-    assert [record.pga / GAL for record in records] == pytest.approx(list(map(float, row["peaks_gal"].split())), rel=0.01)
+    assert [record.pga / GAL for record in records] == pytest.approx(
+        list(map(float, row["peaks_gal"].split())), rel=0.01
+    )
 
 
 def test_spectra_are_refused_by_name():
@@ -37,13 +39,18 @@ def test_toppling_study_runs_on_a_unam_file(tmp_path):
 
 def test_p695_suites_are_as_recorded():
     assert [len(q.load_suite(f"p695-{name}")) for name in ("far-field", "pulse", "no-pulse")] == [44, 28, 28]
-    assert q.load_suite("p695-far-field")[0].pga == pytest.approx(0.416, abs=0.001)  # normalized, it would be 0.27
+    assert q.load_suite("p695-far-field")[0].pga == pytest.approx(
+        0.416, abs=0.001
+    )  # normalized, it would be 0.27
     with pytest.raises(q.InputError, match="p695-far-field"):
         q.load_suite("p695-farfield")
 
 
 def test_old_at2_header_and_touching_numbers(tmp_path):
-    text = "PACIFIC ENGINEERING\nQUAKE, STATION, 090\nACCELERATION TIME HISTORY IN UNITS OF G\n  4  0.02000  NPTS, DT\n .100E+00-.200E-01-.300E-02 .400E-03\n"
+    text = (
+        "PACIFIC ENGINEERING\nQUAKE, STATION, 090\nACCELERATION TIME HISTORY IN UNITS OF G\n  4  0.02000 "
+        " NPTS, DT\n .100E+00-.200E-01-.300E-02 .400E-03\n"
+    )
     (record,) = q.read_records(write(tmp_path / "old", text))
     assert (record.dt, record.acceleration.tolist()) == (0.02, [0.1, -0.02, -0.003, 0.0004])
 
@@ -117,10 +124,16 @@ def test_peer_download_as_zip_folder_or_pattern(tmp_path):
         for name, text in files.items():
             archive.writestr(name, text)
             write(tmp_path / "all" / name, text)
-    for source in (write(tmp_path / "peer.zip", buffer.getvalue()), tmp_path / "all", str(tmp_path / "all" / "RSN*")):
+    for source in (
+        write(tmp_path / "peer.zip", buffer.getvalue()),
+        tmp_path / "all",
+        str(tmp_path / "all" / "RSN*"),
+    ):
         with pytest.warns(q.QuakeyardWarning) as caught:
             assert [record.name for record in q.read_suite(source)] == ["RSN1_A090", "RSN1_A180"]
-        assert "vertical" in str([str(each.message) for each in caught]) and "velocity" in str([str(each.message) for each in caught])
+        assert "vertical" in str([str(each.message) for each in caught]) and "velocity" in str(
+            [str(each.message) for each in caught]
+        )
     write(tmp_path / "all" / "cut.AT2", at2(WAVE)[:-300])
     with pytest.raises(q.InputError, match="truncated"):
         q.read_suite(tmp_path / "all")

@@ -55,7 +55,9 @@ def test_branched_model_agrees_with_opensees(tmp_path):
     frame, whole = frame_of(entry), p695()["NORTHR/LOS000"]
     record, modes = q.Record(whole.acceleration[:1200], whole.dt), find_modes(frame)
     gauges = np.array([gauge_of(frame, entry.demands[index]) for index in (0, 2, 1, 3)])
-    periods, peaks = opensees.analyse(frame, record, ["HV top", "MV top"], ["HV bushing", "MV bushing"], substeps=8, elements=12)
+    periods, peaks = opensees.analyse(
+        frame, record, ["HV top", "MV top"], ["HV bushing", "MV bushing"], substeps=8, elements=12
+    )
     assert modes.periods[0] == pytest.approx(0.70, abs=0.02)
     assert modes.periods[:3] == pytest.approx(periods[:3], rel=0.01)
     assert peak_demands(frame, modes, gauges, Suite((record,)))[0] == pytest.approx(peaks, rel=0.01)

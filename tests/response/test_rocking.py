@@ -15,7 +15,8 @@ def half_sine(amplitude):
 
 
 @pytest.mark.parametrize(
-    ("linearized", "stands", "topples"), [(True, 0.5535, 0.5548), (True, 0.55460, 0.55468), (False, 0.57474, 0.57482)]
+    ("linearized", "stands", "topples"),
+    [(True, 0.5535, 0.5548), (True, 0.55460, 0.55468), (False, 0.57474, 0.57482)],
 )
 def test_half_sine_topples_at_the_known_threshold(linearized, stands, topples):
     block = q.Block(0.2, 0.6)
@@ -40,7 +41,9 @@ def test_history_matches_the_reference_solver(row):
     assert result.toppled == bool(int(row["toppled"]))
     if not result.toppled:
         assert result.peak_rotation == pytest.approx(float(row["peak_rotation_rad"]), rel=0.02)
-        assert result.peak_base_displacement == pytest.approx(float(row["peak_base_displacement_m"] or 0), rel=0.02)
+        assert result.peak_base_displacement == pytest.approx(
+            float(row["peak_base_displacement_m"] or 0), rel=0.02
+        )
 
 
 @pytest.mark.parametrize("row", reference("toppling_fragility"), ids=lambda row: row["support"])
@@ -55,17 +58,24 @@ def free_rocking(block, amplitude):
     result = q.rock(block, half_sine(amplitude))
     after = result.time > 0.5
     impacts = np.flatnonzero(np.diff(np.sign(result.rotation[after]))) + 1
-    return [np.split(values[after], impacts) for values in (result.time, result.rotation, result.angular_velocity)]
+    return [
+        np.split(values[after], impacts) for values in (result.time, result.rotation, result.angular_velocity)
+    ]
 
 
 def test_energy_is_conserved_between_impacts_and_falls_by_e_squared_at_each():
     block = q.Block(0.2, 0.6)
     alpha, p2 = math.atan(1 / 3), 3 * G / (4 * math.hypot(0.2, 0.6))
     _, rotations, rates = free_rocking(block, 0.55)
-    energies = [w**2 / 2 + p2 * (np.cos(alpha - abs(t)) - math.cos(alpha)) for t, w in zip(rotations[:4], rates, strict=False)]
+    energies = [
+        w**2 / 2 + p2 * (np.cos(alpha - abs(t)) - math.cos(alpha))
+        for t, w in zip(rotations[:4], rates, strict=False)
+    ]
     for energy in energies:
         assert np.ptp(energy) < 5e-4 * energy.mean()
-    assert energies[1].mean() / energies[0].mean() == pytest.approx((1 - 1.5 * math.sin(alpha) ** 2) ** 2, rel=1e-3)
+    assert energies[1].mean() / energies[0].mean() == pytest.approx(
+        (1 - 1.5 * math.sin(alpha) ** 2) ** 2, rel=1e-3
+    )
 
 
 def test_slender_block_rocks_with_housners_period():
@@ -88,10 +98,14 @@ def test_mirrored_record_gives_the_mirrored_history(support):
 def test_a_history_alone_and_in_a_lane_get_the_same_verdict_despite_chaos(support):
     records, levels = q.load_suite("p695-far-field")[::4], np.linspace(0.2, 2.2, 21)
     together = q.toppling_ida(EE2, records, levels, support, workers=2).toppled
-    alone = [[q.rock(EE2, record.scaled_to(level), support).toppled for level in levels] for record in records]
+    alone = [
+        [q.rock(EE2, record.scaled_to(level), support).toppled for level in levels] for record in records
+    ]
     assert 0.2 < together.mean() < 0.8
     assert together.tolist() == alone
-    assert np.array_equal(q.toppling_ida(EE2, records, levels[::-1], support, workers=1).toppled[:, ::-1], together)
+    assert np.array_equal(
+        q.toppling_ida(EE2, records, levels[::-1], support, workers=1).toppled[:, ::-1], together
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -100,8 +114,12 @@ def test_random_stable_cases_agree_with_plain_rk4(seed):
     while True:
         height = generator.uniform(0.15, 2.5)
         block = q.Block(height * generator.uniform(0.2, 0.55), height)
-        anchors = q.Anchors(generator.uniform(0.1, 0.9), generator.uniform(4e-4, 2e-3), generator.uniform(1, 6))
-        isolator = q.Isolator(generator.uniform(0.05, 0.9), generator.uniform(1, 2), generator.uniform(0.03, 0.12), 2.5e-4)
+        anchors = q.Anchors(
+            generator.uniform(0.1, 0.9), generator.uniform(4e-4, 2e-3), generator.uniform(1, 6)
+        )
+        isolator = q.Isolator(
+            generator.uniform(0.05, 0.9), generator.uniform(1, 2), generator.uniform(0.03, 0.12), 2.5e-4
+        )
         support, pga = (None, anchors, isolator)[seed % 3], generator.uniform(0.5, 1.2)
         record = records[generator.integers(len(records))]
         peaks = [rock_rk4(block, record.scaled_to(pga * k), support, 4e-5, 10)[1] for k in (1, 0.998, 1.002)]
@@ -123,7 +141,9 @@ def test_block_can_fall_after_the_record_ends():
 @pytest.mark.parametrize("support", SUPPORTS.values(), ids=SUPPORTS)
 def test_squat_blocks_zeros_and_chatter_all_finish(support):
     assert q.rock(EE2, q.Record(np.zeros(1000), 0.01), support).peak_rotation == 0
-    assert not q.rock(q.Block(2.0, 0.5), p695()["KOBE/SHI090"].scaled_to(4.2 if support is None else 1), support).toppled
+    assert not q.rock(
+        q.Block(2.0, 0.5), p695()["KOBE/SHI090"].scaled_to(4.2 if support is None else 1), support
+    ).toppled
     chatter = q.rock(q.Block(0.2, 0.6), half_sine(0.3 if isinstance(support, q.Isolator) else 0.4), support)
     assert chatter.peak_rotation > 0 and abs(chatter.rotation[-1]) < 1e-3
 

@@ -20,15 +20,26 @@ class Feeders:
     """Each asset carries a load of its own, or with no loads all are in series for 10 MW."""
 
     def __init__(self, hours, loads=None, deviation=0.0):
-        self.assets = tuple(Asset(str(i), (State(FixedProbability(1), 0, 5, h, deviation),), "transformer" if h > 100 else "") for i, h in enumerate(hours))
+        self.assets = tuple(
+            Asset(str(i), (State(FixedProbability(1), 0, 5, h, deviation),), "transformer" if h > 100 else "")
+            for i, h in enumerate(hours)
+        )
         self.loads, self.demand = loads, 10
 
     def lost(self, functionality):
-        return 10 * (1 - functionality.min(axis=1)) if self.loads is None else (1 - functionality) @ self.loads
+        return (
+            10 * (1 - functionality.min(axis=1)) if self.loads is None else (1 - functionality) @ self.loads
+        )
 
 
 def outages(network, samples=2, **policy):
-    return Simulation(network, Events(np.ones((samples, 1)), np.full(samples, 1 / samples), False), Policy(**policy), 0).run().outages
+    return (
+        Simulation(
+            network, Events(np.ones((samples, 1)), np.full(samples, 1 / samples), False), Policy(**policy), 0
+        )
+        .run()
+        .outages
+    )
 
 
 def test_series_recovers_at_its_longest_repair_with_unlimited_crews_and_at_the_sum_with_one():
@@ -47,7 +58,9 @@ def test_repair_order_decides_the_energy_not_served():
 
 
 def test_one_spare_replaces_one_transformer():
-    assert outages(Feeders([1000, 900], np.array([9, 1])), spares=1, spare_time=48).energy[0] == pytest.approx(9 * 48 + 900)
+    assert outages(Feeders([1000, 900], np.array([9, 1])), spares=1, spare_time=48).energy[
+        0
+    ] == pytest.approx(9 * 48 + 900)
 
 
 def test_repair_times_have_their_stated_mean_and_deviation():
@@ -56,13 +69,30 @@ def test_repair_times_have_their_stated_mean_and_deviation():
 
 
 def series_loss(chances):
-    return lambda made: np.array([1 - np.prod([1 - p * (0.1 if any(o.name == str(i) for o in made) else 1) for i, p in enumerate(chances)])])
+    return lambda made: np.array(
+        [
+            1
+            - np.prod(
+                [1 - p * (0.1 if any(o.name == str(i) for o in made) else 1) for i, p in enumerate(chances)]
+            )
+        ]
+    )
 
 
-@given(st.lists(st.tuples(st.integers(1, 9), st.floats(0.05, 0.9)), min_size=1, max_size=7), st.integers(0, 25))
+@given(
+    st.lists(st.tuples(st.integers(1, 9), st.floats(0.05, 0.9)), min_size=1, max_size=7), st.integers(0, 25)
+)
 def test_chosen_plan_is_the_best_of_all_subsets(rows, budget):
-    options, loss = [Option(str(i), cost) for i, (cost, _) in enumerate(rows)], series_loss([p for _, p in rows])
-    subsets = [s for n in range(len(rows) + 1) for s in itertools.combinations(options, n) if sum(o.cost for o in s) <= budget]
+    options, loss = (
+        [Option(str(i), cost) for i, (cost, _) in enumerate(rows)],
+        series_loss([p for _, p in rows]),
+    )
+    subsets = [
+        s
+        for n in range(len(rows) + 1)
+        for s in itertools.combinations(options, n)
+        if sum(o.cost for o in s) <= budget
+    ]
     plan = make_plan(options, budget, loss)
     assert plan.loss - plan.chosen.avoided == pytest.approx(min(loss(s)[0] for s in subsets))
     assert plan.exhaustive and plan.chosen.cost <= budget
@@ -70,7 +100,10 @@ def test_chosen_plan_is_the_best_of_all_subsets(rows, budget):
 
 def test_search_among_many_options_says_that_it_is_one(monkeypatch):
     generator = np.random.default_rng(0)
-    options, loss = [Option(str(i), c) for i, c in enumerate(generator.integers(1, 9, 11).tolist())], series_loss(generator.uniform(0.01, 0.2, 11))
+    options, loss = (
+        [Option(str(i), c) for i, c in enumerate(generator.integers(1, 9, 11).tolist())],
+        series_loss(generator.uniform(0.01, 0.2, 11)),
+    )
     searched = make_plan(options, 22, loss)
     monkeypatch.setattr(plans, "MOST_SETS", 5000)
     assert not searched.exhaustive
@@ -83,11 +116,17 @@ def test_options_on_one_part_exclude_each_other_and_close_ranks_are_tied():
     options = [Option("a", 1, {"x": []}), Option("b", 1, {"x": []}), Option("c", 1)]
     plan = make_plan(options, 9, lambda made: np.full(400, 10.0) - sum(saved[o.name] for o in made))
     assert plan.chosen.options == ["b", "c"]
-    assert [(each.options, each.tied_with) for each in plan.ranking] == [(["c"], []), (["b"], ["a"]), (["a"], ["b"])]
+    assert [(each.options, each.tied_with) for each in plan.ranking] == [
+        (["c"], []),
+        (["b"], ["a"]),
+        (["a"], ["b"]),
+    ]
 
 
 def test_in_a_series_fixing_one_of_two_weak_parts_gains_little(tmp_path):
-    text = HAZARD + """curves = [{ name = "weak", median = 0.3, beta = 0.1 }]
+    text = (
+        HAZARD
+        + """curves = [{ name = "weak", median = 0.3, beta = 0.1 }]
     components = [{ name = "p", curve = "weak", copies = 2 }]
     systems = [{ name = "s", series = "p", correlation = 0.9 }]
     [[plans]]
@@ -96,6 +135,7 @@ def test_in_a_series_fixing_one_of_two_weak_parts_gains_little(tmp_path):
     loss = 1e6
     budget = 2
     options = [{ name = "one", cost = 1, parts = "p 1", factor = 3 }, { name = "two", cost = 1, parts = "p 2", factor = 3 }]"""
+    )
     (plan,) = study(tmp_path, text)["plans"]
     alone = 1e6 * 1e-5 / 0.3**3 * np.exp(0.045)
     assert plan["ranking"][0]["avoided"] == pytest.approx(plan["loss"] - alone, rel=1e-3)

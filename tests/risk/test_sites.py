@@ -6,7 +6,10 @@ import quakeyard as q
 from quakeyard.risk.sites import under_uncertainty
 from tests.support import shakemap, study
 
-SCENARIO = 'curves = [{ name = "c", median = 0.3, beta = 0.4 }]\nscenarios = [{ name = "s", shakemap = "map.xml", sites = "sites.csv", curve = "c" }]'
+SCENARIO = (
+    'curves = [{ name = "c", median = 0.3, beta = 0.4 }]\nscenarios = [{ name = "s", '
+    'shakemap = "map.xml", sites = "sites.csv", curve = "c" }]'
+)
 
 
 def test_uncertain_shaking_widens_a_lognormal_exactly():
@@ -18,15 +21,22 @@ def test_uncertain_shaking_widens_a_lognormal_exactly():
 
 def test_uncertain_shaking_over_a_jump():
     curve = q.catalog("uwg/CC5")
-    exact = integrate.quad(lambda z: curve(0.2 * np.exp(0.3 * z)) * stats.norm.pdf(z), np.log(0.25 / 0.2) / 0.3, 8)[0]
+    exact = integrate.quad(
+        lambda z: curve(0.2 * np.exp(0.3 * z)) * stats.norm.pdf(z), np.log(0.25 / 0.2) / 0.3, 8
+    )[0]
     assert under_uncertainty(curve, np.array([0.2]), np.array([0.3]))[0] == pytest.approx(exact, abs=5e-4)
 
 
 def test_sites_are_ranked_and_the_unknown_are_never_safe(tmp_path):
-    sites = "name,lat,lon,curve,weight\nwest,37.5,-122.5,,\noff,40,-122,,\neast,37.5,238.5,,\nblank,,,,\nvital,37.5,-122.25,,9\nyard,37.5,-122.5,220kV,\n"
+    sites = (
+        "name,lat,lon,curve,weight\nwest,37.5,-122.5,,\noff,40,-122,,\neast,37.5,238.5,,\nblank,,,,\n"
+        "vital,37.5,-122.25,,9\nyard,37.5,-122.5,220kV,\n"
+    )
     (result,) = study(tmp_path, SCENARIO, map_xml=shakemap(), sites_csv=sites)["scenarios"]
     assert result["sites"]["name"] == ["vital", "east", "west", "yard", "off", "blank"]
-    assert result["sites"]["probability"][1] == pytest.approx(stats.norm.cdf(np.log(0.5 / 0.3) / np.hypot(0.4, 0.5)), abs=1e-4)
+    assert result["sites"]["probability"][1] == pytest.approx(
+        stats.norm.cdf(np.log(0.5 / 0.3) / np.hypot(0.4, 0.5)), abs=1e-4
+    )
     assert result["sites"]["rank"][-2:] == result["sites"]["probability"][-2:] == [None, None]
 
 
@@ -37,10 +47,17 @@ def test_swapped_coordinates_are_noticed(west, row, tmp_path):
 
 
 def test_one_swapped_site_among_good_ones_gets_a_warning(tmp_path):
-    results = study(tmp_path, SCENARIO, map_xml=shakemap(west=20), sites_csv="name,lat,lon\nA,37.5,20.5\nB,20.5,37.5\n")
+    results = study(
+        tmp_path, SCENARIO, map_xml=shakemap(west=20), sites_csv="name,lat,lon\nA,37.5,20.5\nB,20.5,37.5\n"
+    )
     assert any("B would be near" in text for text in results["warnings"])
 
 
 def test_unknown_curve_names_its_row(tmp_path):
     with pytest.raises(q.InputError, match=r'row 3, column "curve".*110 kV'):
-        study(tmp_path, SCENARIO, map_xml=shakemap(), sites_csv="name,lat,lon,curve\nA,37.5,-122,c\nB,37.5,-122,500 kV\n")
+        study(
+            tmp_path,
+            SCENARIO,
+            map_xml=shakemap(),
+            sites_csv="name,lat,lon,curve\nA,37.5,-122,c\nB,37.5,-122,500 kV\n",
+        )

@@ -4,7 +4,8 @@ import pytest
 
 import quakeyard as q
 from quakeyard.studies.examples import example_titles
-from tests.support import example
+from quakeyard.studies.running import compute, working
+from tests.support import example, write
 
 
 def run(name, folder):
@@ -23,9 +24,15 @@ def check_toppling(results):
 
 def check_mexico(results):
     def toppled(records):
-        return sum(sum(e["observed"]["fractions"]) for e in results["equipment"] if e["records"] == records and e["support"] == "free")
+        return sum(
+            sum(e["observed"]["fractions"])
+            for e in results["equipment"]
+            if e["records"] == records and e["support"] == "free"
+        )
 
-    assert len(results["equipment"]) == 9 * 12 * 3 and any("synthetic" in text for text in results["warnings"])
+    assert len(results["equipment"]) == 9 * 12 * 3 and any(
+        "synthetic" in text for text in results["warnings"]
+    )
     assert toppled("synthetic 2-10 Hz") < 0.05 * toppled("synthetic 0.2-1 Hz")
 
 
@@ -40,28 +47,44 @@ def check_contents(value, breakable):
 
 def check_supply(results):
     rates = {entry["name"]: entry["risk"][0]["annual_rate"] for entry in results["systems"]}
-    assert rates["core damage, switchyard only"] < rates["core damage, three lines"] < rates["core damage, two lines"]
+    assert (
+        rates["core damage, switchyard only"]
+        < rates["core damage, three lines"]
+        < rates["core damage, two lines"]
+    )
 
 
 def check_plan(results):
     (plan,) = results["plans"]
-    assert plan["exhaustive"] and 0 < plan["chosen"]["cost"] <= plan["budget"] and 0 < plan["chosen"]["avoided"] < plan["loss"]
+    assert (
+        plan["exhaustive"]
+        and 0 < plan["chosen"]["cost"] <= plan["budget"]
+        and 0 < plan["chosen"]["avoided"] < plan["loss"]
+    )
 
 
 def check_design(results):
     for design in results["designs"]:
-        meeting = [value for value, risk in zip(design["values"], design["risk"], strict=True) if risk["probability"] <= 0.01]
+        meeting = [
+            value
+            for value, risk in zip(design["values"], design["risk"], strict=True)
+            if risk["probability"] <= 0.01
+        ]
         assert design["least"] == meeting[0] > design["values"][0]
 
 
 def check_wuqia(results):
-    small, large = (dict(zip(s["sites"]["name"], s["sites"]["median"], strict=True)) for s in results["scenarios"])
+    small, large = (
+        dict(zip(s["sites"]["name"], s["sites"]["median"], strict=True)) for s in results["scenarios"]
+    )
     assert len(small) == 18 and all(small[name] < large[name] for name in small)
 
 
 def check_site(results):
     (hazard,) = results["hazard"]
-    assert sum(source["annual_rates"][30] for source in hazard["sources"]) == pytest.approx(hazard["annual_rates"][30])
+    assert sum(source["annual_rates"][30] for source in hazard["sources"]) == pytest.approx(
+        hazard["annual_rates"][30]
+    )
 
 
 def check_kobe(results):
@@ -90,7 +113,15 @@ CHECKS = {
 
 @pytest.mark.parametrize("name", example_titles())
 def test_example_runs_to_a_report(name, tmp_path):
-    CHECKS[name](run(name, tmp_path))
+    results = run(name, tmp_path)
+    CHECKS[name](results)
+    if name == "toppling-mexico":  # changing only its hazard solves no history again
+        write(
+            tmp_path / "hazard.csv", (tmp_path / "hazard.csv").read_text("utf-8").replace("0.0004", "0.0005")
+        )
+        with working() as tally:
+            assert compute(tmp_path / "study.toml")["hazard"] != results["hazard"]
+        assert tally.computed == 0 < tally.reused
 
 
 def test_example_never_overwrites_a_users_file(tmp_path):

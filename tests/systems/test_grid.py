@@ -31,7 +31,9 @@ def network(grid, dispatch=True):
 
 
 def shed_by_shift_factors(circuit, intact):
-    """Another formulation: each island alone, with flows as linear functions of the injections and no angles."""
+    """Another formulation: each island alone, with flows as linear functions of the injections and no
+    angles.
+    """
     import networkx as nx
 
     buses, branches, plants = (part[0] for part in circuit.split(circuit.in_service(intact[None])))
@@ -45,9 +47,15 @@ def shed_by_shift_factors(circuit, intact):
         factors = weighted @ np.linalg.pinv(incidence.T @ weighted, 1e-10)
         supply = np.bincount(circuit.plant_buses[plants], circuit.capacities[plants], buses.size)[island]
         flows, ones = np.hstack([factors, -factors]), np.ones(len(island))
-        limits = {"A_ub": np.vstack([flows, -flows]), "b_ub": np.tile(circuit.ratings[lines], 2)} if lines.size else {}
+        limits = (
+            {"A_ub": np.vstack([flows, -flows]), "b_ub": np.tile(circuit.ratings[lines], 2)}
+            if lines.size
+            else {}
+        )
         bounds = [(0, top) for top in (*supply, *circuit.loads[island])]
-        served -= optimize.linprog(np.append(0 * ones, -ones), A_eq=[np.append(ones, -ones)], b_eq=[0], bounds=bounds, **limits).fun
+        served -= optimize.linprog(
+            np.append(0 * ones, -ones), A_eq=[np.append(ones, -ones)], b_eq=[0], bounds=bounds, **limits
+        ).fun
     return circuit.loads.sum() - served
 
 
@@ -65,7 +73,9 @@ def test_shed_agrees_with_an_independent_formulation_on_fifty_states(rts):
 
 def assert_flows_match(net, grid, branches):
     dispatcher = Dispatcher(grid.circuit)
-    dispatcher.shed(np.concatenate([np.ones(len(net.bus), bool), branches, np.ones(grid.circuit.capacities.size, bool)]))
+    dispatcher.shed(
+        np.concatenate([np.ones(len(net.bus), bool), branches, np.ones(grid.circuit.capacities.size, bool)])
+    )
     shed, flows, generation = dispatcher.solution()
     injected = np.bincount(grid.circuit.plant_buses, generation, shed.size) + shed - grid.circuit.loads
     net.line.in_service, net.trafo.in_service = np.split(branches, [len(net.line)])
@@ -110,22 +120,36 @@ mpc.branch = [
     assert network(read_grid(write(tmp_path / "two.m", case))).shortfall == pytest.approx(20)
 
 
-@pytest.mark.parametrize("inner", [{"_module": "a_module_of_ours", "_class": "Thing", "_object": "{}"}, {"_module": "pandas", "_class": "DataFrame", "_object": "other.json"}])
+@pytest.mark.parametrize(
+    "inner",
+    [
+        {"_module": "a_module_of_ours", "_class": "Thing", "_object": "{}"},
+        {"_module": "pandas", "_class": "DataFrame", "_object": "other.json"},
+    ],
+)
 def test_network_file_can_name_neither_code_nor_another_file(inner, tmp_path):
-    document = {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": json.dumps({"bus": inner})}
+    document = {
+        "_module": "pandapower.auxiliary",
+        "_class": "pandapowerNet",
+        "_object": json.dumps({"bus": inner}),
+    }
     with pytest.raises(q.InputError, match=r"code and not data|not valid JSON"):
         read_grid(write(tmp_path / "net.json", json.dumps(document)))
 
 
 def test_three_buses_match_full_enumeration(tmp_path):
-    text = SCENARIO + """curves = [{ name = "c", intensities = [0, 1], probabilities = [0, 1] }]
+    text = (
+        SCENARIO
+        + """curves = [{ name = "c", intensities = [0, 1], probabilities = [0, 1] }]
     [[grids]]
     name = "g"
     file = "net"
     samples = 40000
     assets = [{ kind = "line", curve = "c" }, { parts = ["A", "B", "C", "P"], indestructible = true }]"""
+    )
     result = study(tmp_path, text, map_xml=shakemap(fields=("PGA",)), **THREE_BUSES)["grids"][0]["scenario"]
-    # Whole, AB takes two thirds of the flow and so allows 75 MW. Alone it allows 50, and the other way round 70.
+    # Whole, AB takes two thirds of the flow and so allows 75 MW. Alone it allows 50, and the other way
+    # round 70.
     exact = 0.0
     for direct, first, second in itertools.product((0, 1), repeat=3):
         served = {(1, 1): 75, (1, 0): 50, (0, 1): 70, (0, 0): 0}[direct, first * second]
@@ -136,9 +160,16 @@ def test_three_buses_match_full_enumeration(tmp_path):
 
 def test_elements_without_a_curve_or_a_place_are_listed(tmp_path):
     files = THREE_BUSES | {"net/buses_csv": "name,lat,lon,load (MW)\nA,37.5,-122,0\nB,,,40\nC,45,-122,0\n"}
-    text = SCENARIO + 'grids = [{ name = "g", file = "net", samples = 20, assets = [{ kind = "bus", curve = "220 kV" }] }]'
+    text = (
+        SCENARIO + 'grids = [{ name = "g", file = "net", samples = 20, assets = [{ kind = "bus", '
+        'curve = "220 kV" }] }]'
+    )
     results = study(tmp_path, text, map_xml=shakemap(), **files)
-    assert results["grids"][0]["left_out"] == {"no_curve": ["AB", "AC", "CB", "P"], "no_location": ["B", "AB", "CB"], "off_the_map": ["C"]}
+    assert results["grids"][0]["left_out"] == {
+        "no_curve": ["AB", "AC", "CB", "P"],
+        "no_location": ["B", "AB", "CB"],
+        "off_the_map": ["C"],
+    }
     assert sum("taken as undamaged" in text for text in results["warnings"]) == 3
 
 

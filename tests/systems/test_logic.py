@@ -15,7 +15,13 @@ from quakeyard.systems.cut_sets import leading_cut_sets
 from quakeyard.systems.logic import Gate
 from tests.support import GAL
 
-ITEMS = ("transformer", "circuit-breaker", "disconnecting-switch", "lightning-arrester", "instrument-transformer")
+ITEMS = (
+    "transformer",
+    "circuit-breaker",
+    "disconnecting-switch",
+    "lightning-arrester",
+    "instrument-transformer",
+)
 CURVE = q.Lognormal(0.5, 0.4)
 HAZARD = q.HazardCurve([0.1, 1.0], [1e-2, 1e-5])
 
@@ -25,7 +31,11 @@ def supply_line(name, kind):
     return q.series(*parts, *q.Component(f"{name} tower", q.catalog("kobe/transmission-tower")).copies(19))
 
 
-THREE_LINES = q.parallel(supply_line("A", "high-voltage-before"), supply_line("B", "high-voltage-after"), supply_line("R", "low-voltage-before"))
+THREE_LINES = q.parallel(
+    supply_line("A", "high-voltage-before"),
+    supply_line("B", "high-voltage-after"),
+    supply_line("R", "low-voltage-before"),
+)
 
 
 @pytest.mark.parametrize(
@@ -45,12 +55,19 @@ def test_three_supply_lines(rho, expected):
 @st.composite
 def systems(draw, coherent=False):
     """Small systems in which components and gates are shared."""
-    pool = [q.Component(f"c{i}", p) for i, p in enumerate(draw(st.lists(st.floats(0.01, 0.99), min_size=2, max_size=7)))]
+    pool = [
+        q.Component(f"c{i}", p)
+        for i, p in enumerate(draw(st.lists(st.floats(0.01, 0.99), min_size=2, max_size=7)))
+    ]
     components = list(pool)
     for _ in range(draw(st.integers(1, 8))):
         parts = tuple(draw(st.lists(st.sampled_from(pool), min_size=1, max_size=4)))
         kind = draw(st.sampled_from(["atleast"] * 4 + ([] if coherent else ["not", "xor"])))
-        pool.append(q.k_of_n(draw(st.integers(1, len(parts))), *parts) if kind == "atleast" else Gate(kind, parts[:1] if kind == "not" else parts))
+        pool.append(
+            q.k_of_n(draw(st.integers(1, len(parts))), *parts)
+            if kind == "atleast"
+            else Gate(kind, parts[:1] if kind == "not" else parts)
+        )
     return components, q.k_of_n(draw(st.integers(1, 2)), *pool[-2:])
 
 
@@ -63,7 +80,9 @@ def fails(part, failed):
 
 def outcomes(components):
     for states in itertools.product((False, True), repeat=len(components)):
-        chance = math.prod(c.curve(0) if out else 1 - c.curve(0) for c, out in zip(components, states, strict=True))
+        chance = math.prod(
+            c.curve(0) if out else 1 - c.curve(0) for c, out in zip(components, states, strict=True)
+        )
         yield frozenset(c.name for c, out in zip(components, states, strict=True) if out), chance
 
 
@@ -79,15 +98,22 @@ def test_random_systems_match_enumeration(case):
 @given(systems(coherent=True))
 def test_cut_sets_and_importance_match_enumeration(case):
     components, system = case
-    curve, failing = q.system_fragility(system), {failed: p for failed, p in outcomes(components) if fails(system, failed)}
+    curve, failing = (
+        q.system_fragility(system),
+        {failed: p for failed, p in outcomes(components) if fails(system, failed)},
+    )
     parts = curve._structure.components
     found = leading_cut_sets(curve._diagram, np.array([part.curve(0) for part in parts]), 1000)
-    assert {frozenset(parts[i].name for i in members) for members in found} == {s for s in failing if not any(t < s for t in failing)}
+    assert {frozenset(parts[i].name for i in members) for members in found} == {
+        s for s in failing if not any(t < s for t in failing)
+    }
     for each in explain(curve, curve._diagram, None)[0]:
         p = next(c.curve(0) for c in components if c.name == each.component)
         never = sum(chance for failed, chance in failing.items() if each.component not in failed) / (1 - p)
         always = sum(chance for failed, chance in failing.items() if each.component in failed) / p
-        assert (each.birnbaum, each.fussell_vesely) == pytest.approx((always - never, 1 - never / sum(failing.values())), abs=1e-9)
+        assert (each.birnbaum, each.fussell_vesely) == pytest.approx(
+            (always - never, 1 - never / sum(failing.values())), abs=1e-9
+        )
 
 
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=3, max_size=14), st.booleans())
@@ -95,7 +121,9 @@ def test_connectivity_matches_a_graph_search(links, directed):
     links = [(0, 3), (3, 4), (4, 1), *links]
     nodes = [q.Component(str(i), 0.1 * i + 0.1) for i in range(6)] + ["6"]
     graph = (nx.DiGraph if directed else nx.Graph)(links)
-    working = [(graph.subgraph(set(graph) - set(map(int, failed))), chance) for failed, chance in outcomes(nodes[:6])]
+    working = [
+        (graph.subgraph(set(graph) - set(map(int, failed))), chance) for failed, chance in outcomes(nodes[:6])
+    ]
     exact = 1 - sum(chance for left, chance in working if {0, 1} <= set(left) and nx.has_path(left, 0, 1))
     system = q.connectivity([(nodes[a], nodes[b]) for a, b in links], nodes[0], nodes[1], directed=directed)
     assert q.system_fragility(system)(0) == pytest.approx(exact)
@@ -104,13 +132,18 @@ def test_connectivity_matches_a_graph_search(links, directed):
 def test_k_of_n_works_while_k_work_and_a_name_is_one_part():
     parts = q.Component("pump", CURVE).copies(5)
     assert q.system_fragility(q.k_of_n(2, *parts))(0.4) == pytest.approx(stats.binom.sf(3, 5, CURVE(0.4)))
-    assert q.system_fragility(q.parallel(q.Component("a", CURVE), q.Component("a", q.Lognormal(0.5, 0.4))))(0.5) == 0.5
+    assert (
+        q.system_fragility(q.parallel(q.Component("a", CURVE), q.Component("a", q.Lognormal(0.5, 0.4))))(0.5)
+        == 0.5
+    )
 
 
 @pytest.mark.parametrize("rho", [0.3, 0.99, 0.9999, 1.0])
 def test_two_correlated_parts_follow_sheppards_formula_for_any_curve(rho):
     pair = q.parallel(q.Component("a", CURVE), q.Component("b", q.TwoPieceNormal(0.1, 0.3, 0.5, 0.9)))
-    assert q.system_fragility(pair, rho)(0.5) == pytest.approx(0.25 + math.asin(rho) / (2 * math.pi), rel=1e-5)
+    assert q.system_fragility(pair, rho)(0.5) == pytest.approx(
+        0.25 + math.asin(rho) / (2 * math.pi), rel=1e-5
+    )
 
 
 def test_full_correlation_leaves_the_weakest_and_spares_fixed_probabilities():
@@ -120,29 +153,44 @@ def test_full_correlation_leaves_the_weakest_and_spares_fixed_probabilities():
     assert q.system_fragility(q.series(*parts), 1)(levels) == pytest.approx(1 - 0.9 * (1 - weakest))
 
 
-@pytest.mark.parametrize(("groups", "method"), [(1, "quadrature"), (2, "quadrature"), (6, "quasi-Monte Carlo")])
+@pytest.mark.parametrize(
+    ("groups", "method"), [(1, "quadrature"), (2, "quadrature"), (6, "quasi-Monte Carlo")]
+)
 def test_groups_match_nested_integration_within_the_stated_error(groups, method):
-    system = q.series(*(q.parallel(*q.Component(f"g{g}", CURVE, groups=f"make {g}").copies(2)) for g in range(groups)))
-    curve, limit = q.system_fragility(system, {"all": 0.2} | {f"make {g}": 0.4 for g in range(groups)}), stats.norm.ppf(CURVE(0.35))
+    system = q.series(
+        *(q.parallel(*q.Component(f"g{g}", CURVE, groups=f"make {g}").copies(2)) for g in range(groups))
+    )
+    curve, limit = (
+        q.system_fragility(system, {"all": 0.2} | {f"make {g}": 0.4 for g in range(groups)}),
+        stats.norm.ppf(CURVE(0.35)),
+    )
     x, weights = np.polynomial.hermite_e.hermegauss(60)
     weights /= weights.sum()
     pair = stats.norm.cdf((limit - 0.2**0.5 * x[:, None] - 0.4**0.5 * x) / 0.4**0.5) ** 2 @ weights
     assert method in curve.method
-    assert curve(0.35) == pytest.approx(weights @ (1 - (1 - pair) ** groups), abs=4 * curve.standard_error(0.35) + 1e-6)
+    assert curve(0.35) == pytest.approx(
+        weights @ (1 - (1 - pair) ** groups), abs=4 * curve.standard_error(0.35) + 1e-6
+    )
     assert curve.standard_error(0.35) < 0.003
 
 
 def test_importance_on_the_annual_rate_equals_recomputing_without_the_part():
     def system(b):
-        return q.series(q.Component("a", q.Lognormal(0.9, 0.3)), q.parallel(q.Component("b", b), q.Component("c", CURVE)))
+        return q.series(
+            q.Component("a", q.Lognormal(0.9, 0.3)), q.parallel(q.Component("b", b), q.Component("c", CURVE))
+        )
 
     curve = q.system_fragility(system(q.Lognormal(0.4, 0.5)), 0.5)
     importance, cut_sets = explain(curve, curve._diagram, HAZARD)
     rate, without = q.failure_rate(curve, HAZARD), 1e-5 / 0.9**3 * math.exp(0.81 / 2)
     b = next(each for each in importance if each.component == "b")
-    assert (b.fussell_vesely, b.risk_reduction) == pytest.approx((1 - without / rate, rate / without), rel=1e-4)
+    assert (b.fussell_vesely, b.risk_reduction) == pytest.approx(
+        (1 - without / rate, rate / without), rel=1e-4
+    )
     always, never = q.system_fragility(system(1.0), 0.5), q.Lognormal(0.9, 0.3)
-    assert b.birnbaum == pytest.approx(integrate.quad(lambda y: (always(y) - never(y)) * 3e-5 * y**-4, 0.1, 5)[0], rel=1e-3)
+    assert b.birnbaum == pytest.approx(
+        integrate.quad(lambda y: (always(y) - never(y)) * 3e-5 * y**-4, 0.1, 5)[0], rel=1e-3
+    )
     assert [each.components for each in cut_sets] == [["b", "c"], ["a"]]
     assert cut_sets[1].annual_rate == pytest.approx(without, rel=1e-4)
 
@@ -158,7 +206,11 @@ def test_ten_thousand_parts_need_no_recursion_however_they_nest():
     parts = q.Component("p", 1e-3).copies(10_000)
     nested, chance = parts[0], 1e-3
     for index, part in enumerate(parts[1:]):
-        nested, chance = (q.series(nested, part), 1 - (1 - chance) * 0.999) if index % 5 else (q.parallel(nested, part), chance * 1e-3)
+        nested, chance = (
+            (q.series(nested, part), 1 - (1 - chance) * 0.999)
+            if index % 5
+            else (q.parallel(nested, part), chance * 1e-3)
+        )
     assert q.system_fragility(nested)(0) == pytest.approx(chance)
     ladder = q.series(*(q.parallel(a, b) for a, b in itertools.pairwise(parts)))
     surviving = np.linalg.matrix_power(np.array([[0.999, 1e-3], [0.999, 0]]), 10_000)[0].sum()
@@ -177,10 +229,18 @@ def test_system_too_large_for_its_budget_is_sampled_with_a_stated_error(monkeypa
     [
         (lambda: q.system_fragility(THREE_LINES, 1.2), "impossible correlation"),
         (lambda: q.system_fragility(THREE_LINES, -0.1), "impossible correlation"),
-        (lambda: q.system_fragility(q.Component("a", CURVE, groups="x"), {"all": 0.6, "x": 0.6}), "impossible correlation"),
+        (
+            lambda: q.system_fragility(q.Component("a", CURVE, groups="x"), {"all": 0.6, "x": 0.6}),
+            "impossible correlation",
+        ),
         (lambda: q.system_fragility(THREE_LINES, {"makes": 0.5}), "unknown group"),
         (lambda: q.system_fragility(q.series(q.Component("a", CURVE), q.Component("a", 0.1))), "both named"),
-        (lambda: q.system_fragility(q.series(q.Component("a", CURVE), q.Component("b", q.Lognormal(1, 1, measure="PGV")))), "PGV"),
+        (
+            lambda: q.system_fragility(
+                q.series(q.Component("a", CURVE), q.Component("b", q.Lognormal(1, 1, measure="PGV")))
+            ),
+            "PGV",
+        ),
         (lambda: q.k_of_n(3, q.Component("a", CURVE)), "k must"),
         (lambda: q.series(), "at least one"),
         (lambda: q.series(CURVE), "Component"),

@@ -13,7 +13,9 @@ pytest.importorskip("fastapi")
 @contextmanager
 def _served(folder, *flags):
     process = subprocess.Popen(
-        [sys.executable, "-m", "quakeyard", "serve", "--port", "0", "--no-browser", "--data", folder, *flags], stdout=subprocess.PIPE, text=True
+        [sys.executable, "-m", "quakeyard", "serve", "--port", "0", "--no-browser", "--data", folder, *flags],
+        stdout=subprocess.PIPE,
+        text=True,
     )
     try:
         yield process.stdout.readline().split()[-1].rstrip("/")
@@ -41,11 +43,20 @@ def address(data_folder):
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = os.environ.get("QUAKEYARD_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    chromium = (
+        os.environ.get("QUAKEYARD_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    )
     if not chromium:
-        (pytest.fail if os.environ.get("QUAKEYARD_REQUIRE_BROWSER") else pytest.skip)("Chromium is not on the PATH")
+        (pytest.fail if os.environ.get("QUAKEYARD_REQUIRE_BROWSER") else pytest.skip)(
+            "Chromium is not on the PATH"
+        )
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+        quiet = [
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+            "--disable-quic",
+        ]
         yield playwright.chromium.launch(executable_path=chromium, args=quiet)

@@ -8,7 +8,7 @@ import pytest
 from tests.support import shakemap
 
 expect = pytest.importorskip("playwright.sync_api").expect
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=45_000)
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
 
 
@@ -18,15 +18,25 @@ def page(browser, address):
     page = context.new_page()
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("dialog", lambda dialog: dialog.accept() if dialog.type == "confirm" else faults.append(dialog.message))
-    page.on("request", lambda request: request.url.startswith((address, "data:", "blob:")) or faults.append(request.url))
+    page.on(
+        "dialog",
+        lambda dialog: dialog.accept() if dialog.type == "confirm" else faults.append(dialog.message),
+    )
+    page.on(
+        "request",
+        lambda request: request.url.startswith((address, "data:", "blob:")) or faults.append(request.url),
+    )
     yield page
     context.close()
     assert faults == []
 
 
 def file(name, content):
-    return {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode() if isinstance(content, str) else content}
+    return {
+        "name": name,
+        "mimeType": "application/octet-stream",
+        "buffer": content.encode() if isinstance(content, str) else content,
+    }
 
 
 def downloaded(page, label):
@@ -46,7 +56,10 @@ def test_controls_have_labels_are_reached_by_tab_and_fit_a_phone(page, path):
     for _ in range(24):
         page.keyboard.press("Tab")
         reached.add(page.evaluate(f"{controls}.indexOf(document.activeElement)"))
-    assert set(page.evaluate(f"{controls}.flatMap((each, i) => each.offsetParent ? [i] : []).slice(0, 12)")) <= reached
+    assert (
+        set(page.evaluate(f"{controls}.flatMap((each, i) => each.offsetParent ? [i] : []).slice(0, 12)"))
+        <= reached
+    )
 
 
 def test_will_it_topple(page):
@@ -64,7 +77,10 @@ def test_will_it_topple(page):
     page.get_by_label("Support").select_option("isolator")
     page.get_by_label("Hazard").select_option(index=1)
     expect(answer).to_contain_text(re.compile(f"At CU.*{re.escape(MARKUP)}.*isolated"))
-    assert tomllib.loads(downloaded(page, "Download the study file").decode())["supports"][1]["kind"] == "isolator"
+    assert (
+        tomllib.loads(downloaded(page, "Download the study file").decode())["supports"][1]["kind"]
+        == "isolator"
+    )
     expect(page.locator("#verdict")).to_contain_text(re.compile("It (topples|stands)"))
     page.get_by_role("button", name="Play").press("Enter")
     expect(page.locator("#block")).not_to_have_attribute("transform", re.compile(r"rotate\(0 "))
@@ -94,7 +110,9 @@ def test_example_is_edited_run_and_read(page):
     text = editor.input_value()
     editor.fill(text.replace("beta_r = 0.32", "beta_x = 0.32"))
     page.get_by_role("alert").get_by_role("button").click()
-    assert editor.evaluate("(box) => box.value.slice(box.selectionStart, box.selectionEnd)") == "beta_x = 0.32"
+    assert (
+        editor.evaluate("(box) => box.value.slice(box.selectionStart, box.selectionEnd)") == "beta_x = 0.32"
+    )
     editor.fill(text.replace("Capacity from", MARKUP))
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.frame_locator("#report").locator("h1")).to_contain_text(MARKUP)
@@ -123,7 +141,12 @@ def test_long_run_shows_progress_leaves_other_pages_free_and_is_cancelled(page):
 
 @pytest.mark.parametrize(
     ("upload", "cause"),
-    [(file("a.zip", b"PK\x03\x04 cut"), "damaged"), (file("a.csv", "x"), "one study file"), (file("a.toml", b"\x00\x01\xff\x00\x00"), "not a text file"), (file("a.toml", MARKUP), "not valid TOML")],
+    [
+        (file("a.zip", b"PK\x03\x04 cut"), "damaged"),
+        (file("a.csv", "x"), "one study file"),
+        (file("a.toml", b"\x00\x01\xff\x00\x00"), "not a text file"),
+        (file("a.toml", MARKUP), "not valid TOML"),
+    ],
     ids=range(4),
 )
 def test_bad_uploads_are_explained(page, upload, cause):
@@ -137,7 +160,8 @@ def test_after_an_earthquake(page):
     page.goto("/after")
     page.get_by_label("ShakeMap").set_input_files(file("grid.xml", shakemap()[:-90]))
     dropped = page.evaluate_handle(
-        "(text) => { const held = new DataTransfer(); held.items.add(new File([text], 'mine.csv')); return held; }",
+        "(text) => { const held = new DataTransfer(); held.items.add(new File([text], 'mine.csv')); "
+        "return held; }",
         f"name;lat;lon\nWest;37,5;-122,4\n{MARKUP};37,5;-121,6\nFar;10;10\n",
     )
     page.locator(".drop").nth(1).dispatch_event("drop", {"dataTransfer": dropped})

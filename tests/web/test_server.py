@@ -13,7 +13,15 @@ from quakeyard.web import guard, runs
 from quakeyard.web.library import Library
 from tests.support import HAZARD, WAVE, at2, write
 
-FORM = {"half_width": "51 cm", "half_height": "1.5 m", "suite": "p695-pulse", "level_1": "0.6", "level_2": "1", "years_1": "500", "years_2": "2500"}
+FORM = {
+    "half_width": "51 cm",
+    "half_height": "1.5 m",
+    "suite": "p695-pulse",
+    "level_1": "0.6",
+    "level_2": "1",
+    "years_1": "500",
+    "years_2": "2500",
+}
 QUICK = "format = 1\n" + HAZARD + 'curves = [{ name = "c", median = %s, beta = 0.4 }]'
 
 
@@ -24,7 +32,10 @@ def client(address):
 
 
 def upload(client, **files):
-    return client.post("/api/studies", files=[("files", (name.replace("_", "."), content)) for name, content in files.items()]).json()
+    return client.post(
+        "/api/studies",
+        files=[("files", (name.replace("_", "."), content)) for name, content in files.items()],
+    ).json()
 
 
 def zipped(members):
@@ -45,7 +56,16 @@ def finish(client, study):
     return state
 
 
-@pytest.mark.parametrize("headers", [{"origin": "https://other.example"}, {"origin": "null"}, {"origin": "http://127.0.0.1:1"}, {"host": "other.example"}, {"sec-fetch-site": "cross-site"}])
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"origin": "https://other.example"},
+        {"origin": "null"},
+        {"origin": "http://127.0.0.1:1"},
+        {"host": "other.example"},
+        {"sec-fetch-site": "cross-site"},
+    ],
+)
 def test_foreign_origin_or_host_is_refused(client, headers):
     assert client.post("/api/studies", data={"example": "toppling"}, headers=headers).status_code == 403
 
@@ -59,7 +79,12 @@ def test_oversized_upload_is_refused_whether_or_not_it_says_its_size(client, add
         yield b'--b\r\ncontent-disposition: form-data; name="files"; filename="a"\r\n\r\n'
         yield from (bytes(10**6) for _ in range(guard.UPLOAD_BYTES // 10**6))
 
-    assert client.post("/api/studies", content=chunks(), headers={"content-type": "multipart/form-data; boundary=b"}).status_code == 413
+    assert (
+        client.post(
+            "/api/studies", content=chunks(), headers={"content-type": "multipart/form-data; boundary=b"}
+        ).status_code
+        == 413
+    )
 
 
 def test_upload_cannot_write_outside_its_folder(client, data_folder):
@@ -78,17 +103,26 @@ def test_study_cannot_read_outside_its_folder_or_name_a_scheduler(client, data_f
         ("scheduler = 'tcp://127.0.0.1:1'", 'unknown key "scheduler"'),
     ):
         state = finish(client, upload(client, s_toml="format = 1\n" + line)["id"])
-        assert state["status"] == "failed" and cause in state["problems"][0] and str(data_folder) not in state["problems"][0]
+        assert (
+            state["status"] == "failed"
+            and cause in state["problems"][0]
+            and str(data_folder) not in state["problems"][0]
+        )
 
 
 def test_uploaded_python_file_is_never_imported(client):
-    assert finish(client, upload(client, s_toml=QUICK % 1, numpy_py="raise SystemExit(3)")["id"])["status"] == "done"
+    assert (
+        finish(client, upload(client, s_toml=QUICK % 1, numpy_py="raise SystemExit(3)")["id"])["status"]
+        == "done"
+    )
 
 
 def test_twenty_clients_at_once_each_get_their_own_results(address):
     def visit(number):
         with httpx.Client(base_url=address, timeout=200, trust_env=False) as client:
-            page = client.post("/api/toppling", json=FORM | {"name": f"unit {number}!", "half_width": f"{30 + number} cm"}).json()
+            page = client.post(
+                "/api/toppling", json=FORM | {"name": f"unit {number}!", "half_width": f"{30 + number} cm"}
+            ).json()
             study = upload(client, s_toml=QUICK % (1 + number))["id"]
             assert finish(client, study)["status"] == "done"
             archive = zipfile.ZipFile(io.BytesIO(client.get(f"/api/studies/{study}/archive").content))
@@ -96,7 +130,11 @@ def test_twenty_clients_at_once_each_get_their_own_results(address):
 
     with ThreadPoolExecutor(20) as pool:
         for number, (page, median) in enumerate(pool.map(visit, range(20))):
-            assert f"unit {number}!" in page["html"] and f'"{30 + number} cm"' in page["study"] and median == 1 + number
+            assert (
+                f"unit {number}!" in page["html"]
+                and f'"{30 + number} cm"' in page["study"]
+                and median == 1 + number
+            )
 
 
 def test_pages_study_file_repeats_its_answer(client, tmp_path):
@@ -114,16 +152,28 @@ def test_finished_runs_survive_a_restart_and_an_edit_drops_stale_results(served,
 
 
 def test_token_is_required_once_it_is_set(served, tmp_path):
-    with served(tmp_path, "--token", "a-long-enough-secret") as address, httpx.Client(trust_env=False, timeout=60) as client:
+    with (
+        served(tmp_path, "--token", "a-long-enough-secret") as address,
+        httpx.Client(trust_env=False, timeout=60) as client,
+    ):
         plain = address.partition("?")[0]
-        assert [client.get(plain + ending).status_code for ending in ("", "api/studies", "?token=wrong")] == [401] * 3
-        assert client.get(address, follow_redirects=True).status_code == client.get(plain + "api/studies").status_code == 200
+        assert [client.get(plain + ending).status_code for ending in ("", "api/studies", "?token=wrong")] == [
+            401
+        ] * 3
+        assert (
+            client.get(address, follow_redirects=True).status_code
+            == client.get(plain + "api/studies").status_code
+            == 200
+        )
 
 
 def test_queue_has_a_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(runs, "MOST_QUEUED", 3)
     library = Library(tmp_path)
-    queue, studies = runs.Runs(library), [library.create({"study.toml": (QUICK % 1).encode()}) for _ in range(4)]
+    queue, studies = (
+        runs.Runs(library),
+        [library.create({"study.toml": (QUICK % 1).encode()}) for _ in range(4)],
+    )
     with library.lock:
         list(map(queue.start, studies[:3]))
         with pytest.raises(runs.QueueFullError):

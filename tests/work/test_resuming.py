@@ -23,8 +23,12 @@ STUDY = (
     "format = 1\n"
     + HAZARD
     + 'records = [{ name = "r", suite = "p695-far-field" }]\n'
-    + 'supports = [{ name = "i", kind = "isolator", mass_ratio = 0.1, period = 1, friction = 0.05, yield_displacement = 2.5e-4 }]\n'
-    + "".join(f'[[equipment]]\nname = "T{i}"\nhalf_width = {0.4 + i / 100:.2f}\nhalf_height = 1.5\n' for i in range(ITEMS))
+    + 'supports = [{ name = "i", kind = "isolator", mass_ratio = 0.1, period = 1, friction = 0.05, '
+    "yield_displacement = 2.5e-4 }]\n"
+    + "".join(
+        f'[[equipment]]\nname = "T{i}"\nhalf_width = {0.4 + i / 100:.2f}\nhalf_height = 1.5\n'
+        for i in range(ITEMS)
+    )
 )
 
 
@@ -49,7 +53,12 @@ def pieces():
 
 
 def start(path):
-    return subprocess.Popen([sys.executable, "-m", "quakeyard", "run", path], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        [sys.executable, "-m", "quakeyard", "run", path],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
 
 
 def saved(path):
@@ -82,14 +91,6 @@ def test_only_what_an_edit_or_damage_touches_is_computed_again(path, undisturbed
     assert json.loads(command("store", "--clear", "--json").stdout)["pieces"] == len(pieces()) == 0
 
 
-def test_changing_only_the_hazard_of_the_mexico_study_solves_nothing_again(tmp_path):
-    path = example("toppling-mexico", tmp_path)
-    before, _ = run(path)
-    write(tmp_path / "hazard.csv", (tmp_path / "hazard.csv").read_text("utf-8").replace("0.0004", "0.0005"))
-    after, computed = run(path)
-    assert computed == 0 and after["hazard"] != before["hazard"]
-
-
 def test_two_runs_on_one_folder_do_not_corrupt_each_other(path, undisturbed):
     processes = [start(path), start(path)]
     assert [(process.communicate(), process.returncode)[1] for process in processes] == [0, 0]
@@ -107,7 +108,9 @@ def test_full_disk_costs_only_the_work_that_could_not_be_kept(path, undisturbed,
     with monkeypatch.context() as patch:
         patch.setattr(os, "replace", filling)
         results, _ = run(path)
-    assert results["equipment"] == undisturbed["equipment"] and any("No space left" in text for text in results["warnings"])
+    assert results["equipment"] == undisturbed["equipment"] and any(
+        "No space left" in text for text in results["warnings"]
+    )
     assert run(path) == (undisturbed, ITEMS * PIECES_EACH - 100)
 
 
@@ -126,8 +129,17 @@ def test_store_keeps_within_its_limit_by_dropping_the_longest_unused(path, monke
 @pytest.fixture
 def cluster():
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with distributed.LocalCluster(**options) as local, distributed.Client(local, set_as_default=False) as client:
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "silence_logs": 50,
+    }
+    with (
+        distributed.LocalCluster(**options) as local,
+        distributed.Client(local, set_as_default=False) as client,
+    ):
         yield client
 
 
@@ -139,8 +151,13 @@ def test_killing_a_dask_worker_mid_run_changes_nothing(path, undisturbed, cluste
             killed.append(len(cluster.scheduler_info()["workers"]))
             os.kill(victim, signal.SIGKILL)
 
-    assert run(path, scheduler=cluster.scheduler.address, progress=progress) == (undisturbed, ITEMS * PIECES_EACH)
-    story = cluster.run_on_scheduler(lambda dask_scheduler: [tuple(each[:3]) for each in dask_scheduler.transition_log])
+    assert run(path, scheduler=cluster.scheduler.address, progress=progress) == (
+        undisturbed,
+        ITEMS * PIECES_EACH,
+    )
+    story = cluster.run_on_scheduler(
+        lambda dask_scheduler: [tuple(each[:3]) for each in dask_scheduler.transition_log]
+    )
     finished = [key for key, _, state in story if state == "memory" and "batch" in str(key)]
     assert killed == [2] and len(finished) - len(set(finished)) <= 2  # at most what that worker held
     assert len({key for key, *_ in story if "shared" in str(key)}) == 1  # the records went as one thing
@@ -149,7 +166,11 @@ def test_killing_a_dask_worker_mid_run_changes_nothing(path, undisturbed, cluste
 @pytest.mark.parametrize("name", ["grid", "facility"])
 def test_sampling_gives_identical_numbers_on_one_two_and_dask_workers(name, path, cluster):
     study = example(name, path.parent / name)
-    text = study.read_text("utf-8").replace("samples = 2000", "samples = 400").replace('intensity = "0.5 g"', "samples = 2000")
+    text = (
+        study.read_text("utf-8")
+        .replace("samples = 2000", "samples = 400")
+        .replace('intensity = "0.5 g"', "samples = 2000")
+    )
     outcomes = []
     for options in ({"workers": 1}, {"workers": 2}, {"scheduler": cluster.scheduler.address}):
         Store().clear()

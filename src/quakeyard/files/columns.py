@@ -22,7 +22,9 @@ def header_key(text: str) -> str:
     'halfwidth'
     """
     text = unicodedata.normalize("NFKC", text).casefold().replace("t=", "")
-    text = re.sub(r"\d*\.\d+", lambda number: f"{float(number[0]):g}".replace(".", "p"), text)  # Sa(1.0) is not Sa(10)
+    text = re.sub(
+        r"\d*\.\d+", lambda number: f"{float(number[0]):g}".replace(".", "p"), text
+    )  # Sa(1.0) is not Sa(10)
     return re.sub(r"[\W_]+", "", text)
 
 

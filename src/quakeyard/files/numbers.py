@@ -89,7 +89,9 @@ def parse_money(text: str, decimal: str | None) -> tuple[float, str]:
 
 def currency_of(sign: str) -> str | None:
     """The currency that a sign or code stands for, or None if it is neither."""
-    is_sign = any(unicodedata.category(character) == "Sc" for character in sign) and re.fullmatch(r"[A-Z]{0,2}\W", sign)
+    is_sign = any(unicodedata.category(character) == "Sc" for character in sign) and re.fullmatch(
+        r"[A-Z]{0,2}\W", sign
+    )
     if sign in _SAME_CURRENCY or is_sign or re.fullmatch(r"[A-Z]{3}|kr\.?|zł|Fr\.?|Rs\.?", sign):
         return _SAME_CURRENCY.get(sign, sign)
     return None

@@ -184,7 +184,9 @@ def _guess_code_page(data: bytes) -> str:
     sample = b" ".join(words)
     high = sum(byte > 127 for byte in sample)
     runs = len(re.findall(rb"[\x80-\xff]+", sample))
-    are_accents = len(re.findall(rb"[a-z]", sample)) >= high and not re.search(rb"[\x80-\xbf]|[\xc0-\xff]{3}", sample)
+    are_accents = len(re.findall(rb"[a-z]", sample)) >= high and not re.search(
+        rb"[\x80-\xbf]|[\xc0-\xff]{3}", sample
+    )
     if are_accents or (high < 1.6 * runs and not re.search(rb"(?:[\x81-\x9f][\x40-\xfc]){2}", sample)):
         return "cp1250" if _ODD_IN_WESTERN_WORDS.search(sample.decode("cp1252", "replace")) else "cp1252"
     from charset_normalizer import from_bytes

@@ -25,6 +25,7 @@ from quakeyard.fragility.states import DamageStates, reaching
 NRML_NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
 TABULATION_ERROR = 2e-4
 _RANGE = (1e-4, 100.0)
+_CLOSEST = 5e-5  # relative gap between levels, and so the width of a jump: pelicun keeps only six digits
 _MOST_STATES = 8
 _PELICUN_DEMANDS = {
     PGA: "Peak Ground Acceleration",
@@ -157,14 +158,17 @@ def tabulate(parts: Mapping[str, Curve]) -> tuple[Array, Array]:
         for curve in parts.values()
         for y in curve._breaks
         if 0 < y < _RANGE[1]
-        for side in (1 - 1e-7, 1)
+        for side in (1 - _CLOSEST, 1)
     ]
     levels = np.unique(np.concatenate([np.geomspace(*_RANGE, 61), breaks]))
+    levels = levels[np.diff(levels, append=np.inf) > 0.5 * _CLOSEST * levels]
     for _ in range(12):
         middles, ends = (levels[1:] + levels[:-1]) / 2, values(levels)
         errors = np.abs(values(middles) - (ends[:, 1:] + ends[:, :-1]) / 2).max(axis=0)
         levels = np.sort(
-            np.append(levels, middles[(errors > TABULATION_ERROR / 2) & (np.diff(levels) > 1e-6 * middles)])
+            np.append(
+                levels, middles[(errors > TABULATION_ERROR / 2) & (np.diff(levels) > 2 * _CLOSEST * middles)]
+            )
         )
     return levels, values(levels)
 
@@ -292,11 +296,8 @@ def _multilinear(name: str, levels: Array, probabilities: Array) -> str:
         or np.diff(probabilities).min() < -1e-9
     ):
         raise InputError(f'pelicun cannot hold "{name}", which does not rise steadily from 0 to 1.')
-    first, last = (
-        np.flatnonzero(probabilities > 1e-9)[0],
-        np.argmax(probabilities >= min(1 - 1e-9, probabilities[-1])),
-    )
-    kept = slice(max(first - 1, 0), last + 1)
-    rising = probabilities[kept] * (1 - 1e-7) + np.linspace(0, 1e-7, len(levels[kept]))
-    rising[[0, -1]] = 0, 1
-    return f"{numbers_text(levels[kept], ',')}|{numbers_text(rising, ',')}"
+    first = max(np.flatnonzero(probabilities > 1e-5)[0] - 1, 0)
+    kept = slice(first, np.argmax(probabilities >= probabilities[-1] - 1e-5) + 1)
+    least = 2e-6 * np.arange(len(levels[kept]))  # each step must still show at six digits
+    rising = np.maximum.accumulate(np.append(0, probabilities[kept][1:]) - least) + least
+    return f"{numbers_text(levels[kept], ',')}|{numbers_text(rising / rising[-1], ',')}"

@@ -127,9 +127,15 @@ def _cells(low: Array, high: Array) -> tuple[Array, Array]:
 
 
 def _weighted(latitude: Array, longitude: Array, inside: Array) -> Array:
-    """One point per cell, at the centre of its part inside. A site near an edge is sensitive to where that runs."""
+    """One point per cell, at the centre of its part inside.
+
+    A site near an edge is sensitive to where that runs.
+    """
     areas = inside * np.cos(np.radians(latitude))
-    sums = [(areas * each).reshape(_CELLS_ACROSS, _MESH, _CELLS_ACROSS, _MESH).sum(axis=(1, 3)).ravel() for each in (latitude, longitude, 1)]
+    sums = [
+        (areas * each).reshape(_CELLS_ACROSS, _MESH, _CELLS_ACROSS, _MESH).sum(axis=(1, 3)).ravel()
+        for each in (latitude, longitude, 1)
+    ]
     y, x, weights = np.array(sums)[:, sums[2] > 0]
     return _normalized(np.column_stack([y / weights, x / weights, weights]))
 

@@ -19,7 +19,12 @@ from quakeyard.hazard.curve_files import AMBIGUOUS
 TOLERANCE = 1e-6
 EXTRAPOLATION_WARNING = 0.25
 _WEAKEST, _STRONGEST = 1e-6, 1e4
-_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
+# Lobatto's six points include a panel's ends, so that no steep rise can hide there. They are drawn in a
+# hair, to
+# stay on their own side of a jump.
+_LEGENDRE = np.polynomial.Legendre.basis(5)
+_POINTS = np.concatenate([[-1], _LEGENDRE.deriv().roots(), [1]])
+_WEIGHTS = 2 / (30 * _LEGENDRE(_POINTS) ** 2)
 
 
 @dataclass(frozen=True)
@@ -46,17 +51,17 @@ class Quadrature:
 def integrate(
     function: Callable[[Array], Array], hazard: HazardCurve, breaks: Sequence[float] = ()
 ) -> Quadrature:
-    """Gauss panels in ln y, cut at every corner and jump, and halved until they agree with their halves."""
+    """Panels in ln y, cut at every corner and jump, and halved until they agree with their halves."""
     own = np.log(hazard.intensities)
     low, high = min(math.log(_WEAKEST), own[0] - 1), max(math.log(_STRONGEST), own[-1] + 1)
     cuts = np.log([value for value in breaks if math.exp(low) < value < math.exp(high)])
     edges = np.unique(np.concatenate([np.linspace(low, high, 25), own, cuts]))
 
     def panels(left: Array, right: Array) -> Array:
-        logs = (left + right)[:, None] / 2 + (right - left)[:, None] / 2 * _GAUSS_POINTS
+        logs = (left + right)[:, None] / 2 + (right - left)[:, None] / 2 * _POINTS * (1 - 1e-7)
         rates, slopes = hazard._along(logs)
         values = np.asarray(function(np.exp(logs).ravel()), dtype=float).reshape(logs.shape)
-        return np.array([np.exp(logs), rates * slopes * (right - left)[:, None] / 2 * _GAUSS_WEIGHTS, values])
+        return np.array([np.exp(logs), rates * slopes * (right - left)[:, None] / 2 * _WEIGHTS, values])
 
     left, right = edges[:-1], edges[1:]
     whole, done, total = panels(left, right), [], 0.0
@@ -68,23 +73,20 @@ def integrate(
             "as this curve does not die away there."
         )
         left, right, whole = left[left >= own[0]], right[left >= own[0]], whole[:, left >= own[0]]
+    sums = np.abs(whole[1] * whole[2]).sum(axis=1)
+    again = sums > 1e-3 * TOLERANCE * sums.sum()
     for depth in range(30):
-        middle = (left + right) / 2
-        left, right = np.concatenate([left, middle]), np.concatenate([middle, right])
-        halves = panels(left, right)
-        sums = (halves[1] * halves[2]).sum(axis=1)
-        errors = np.abs(sums.reshape(2, -1).sum(axis=0) - (whole[1] * whole[2]).sum(axis=1))
-        # A steep rise can hide between a panel's edge and its first point, where both rules miss it alike.
-        steps = np.abs(halves[2, :, -1] - halves[2, :, 0]) * halves[1].sum(axis=1)
-        allowed = TOLERANCE * abs(total + sums.sum())
-        again = np.tile(errors > allowed, 2) | ((right - left > 0.26) & (steps > 1e3 * allowed))
         if depth == 29 or again.sum() > 2000:
             again[:] = False
-        done.append(halves[:, ~again].reshape(3, -1))
-        total += sums[~again].sum()
-        left, right, whole = left[again], right[again], halves[:, again]
+        done.append(whole[:, ~again].reshape(3, -1))
+        total += done[-1][1] @ done[-1][2]
         if not again.any():
             break
+        middle, coarse = (left + right)[again] / 2, (whole[1] * whole[2])[again].sum(axis=1)
+        left, right = np.concatenate([left[again], middle]), np.concatenate([middle, right[again]])
+        whole = panels(left, right)
+        fine = (whole[1] * whole[2]).sum(axis=1).reshape(2, -1).sum(axis=0)
+        again = np.tile(np.abs(fine - coarse) > TOLERANCE * abs(total + fine.sum()), 2)
     top = np.array([math.exp(high)])
     points = np.hstack([*done, np.array([top, hazard(top), np.asarray(function(top), dtype=float)])])
     return Quadrature(*points[:, np.argsort(points[0])])

@@ -80,7 +80,9 @@ def finishing_times(
     """
     means, deviations = state_table(assets, "repair"), state_table(assets, "repair_deviation")
     is_out = state_table(assets, "functionality") < 1
-    if untimed := [assets[row].name for row in np.flatnonzero((np.isnan(means) & is_out).any(axis=1)).tolist()]:
+    if untimed := [
+        assets[row].name for row in np.flatnonzero((np.isnan(means) & is_out).any(axis=1)).tolist()
+    ]:
         raise InputError(f"restoration needs a repair time for {listing(untimed)}.")
     means = np.maximum(np.nan_to_num(means), 1e-9)
     out, mean, spread = (

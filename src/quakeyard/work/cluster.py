@@ -47,7 +47,7 @@ class Cluster:
         size = min(max(len(tasks) // (threads * _BATCHES_PER_THREAD), 1), _MOST_PER_BATCH)
         starts = {self._submit(tasks[start : start + size]): start for start in range(0, len(tasks), size)}
         try:
-            for future in as_completed(list(starts)):
+            for future in as_completed(list(starts), loop=self._client.loop):
                 yield from enumerate(future.result(), starts.pop(future))
         except (KilledWorker, OSError) as error:
             raise InputError(f"the cluster failed ({error}). Run the same command to go on.") from error

@@ -86,9 +86,15 @@ def _record(source: Source, sheet: Sheet) -> Record:
     if start is None:
         raise NotARecordError(f"{source.name}: this is not a record in any format that Quakeyard reads.")
     above = [" ".join(row) for row in sheet.rows[:start]]
-    # What looks like the row before the first is a damaged sample, unless it is a title that begins with a year.
+    # What looks like the row before the first is a damaged sample, unless it is a title that begins with a
+    # year.
     before, first = sheet.rows[start - 1], sheet.rows[start]
-    if start and len(before) == len(first) > 1 and _VALUE.fullmatch(before[0]) and not re.fullmatch(r"[12]\d{3}", before[0]):
+    if (
+        start
+        and len(before) == len(first) > 1
+        and _VALUE.fullmatch(before[0])
+        and not re.fullmatch(r"[12]\d{3}", before[0])
+    ):
         raise source.error(f'"{above[-1][:60]}" is not a row of numbers.', sheet.row_numbers[start - 1] - 1)
     notes = "\n".join(above)
     stated = re.search(r"\bunits?\b\s*(?:[:=]|of|are)?\s*([^\s,;)]+)", notes, re.I)

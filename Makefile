@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: demo test lint bench reference
+
+demo: .venv/core
+	$(BIN)/quakeyard example toppling demo
+	$(BIN)/quakeyard run demo/study.toml
+
+test: .venv/dev
+	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# make bench PARTS="rocking grid" runs only those.
+bench: .venv/dev
+	$(BIN)/python -m benchmarks $(PARTS)
+
+reference: .venv/core
+	$(BIN)/python docs/make_reference.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/core: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+.venv/dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[dev]"
+	touch $@ .venv/core

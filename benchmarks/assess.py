@@ -1,0 +1,39 @@
+"""`quakeyard assess` on the Loma Prieta grid, as a whole process with its report."""
+
+import numpy as np
+
+from benchmarks.measure import PUBLIC, QUAKEYARD, process, scratch, show, skip
+
+CURVES = ("110 kV", "220 kV", "750 kV", "uwg/TR2", "hazus/substation-high-voltage-anchored")
+
+
+def run() -> None:
+    grid = PUBLIC / "shakemap" / "loma_prieta_1989_grid.xml"
+    if not grid.exists():
+        return skip("the third-party ShakeMap is not here")
+    with scratch() as folder:
+
+        def assess(count: int, repeats: int) -> np.ndarray:
+            places = np.random.default_rng(0).uniform([35, -125], [39, -119.5], (count, 2)).round(4).tolist()
+            rows = "".join(
+                f"Site {i},{lat},{lon},{CURVES[i % len(CURVES)]}\n" for i, (lat, lon) in enumerate(places)
+            )
+            (folder / "sites.csv").write_text("name,latitude,longitude,curve\n" + rows)
+            command = ("assess", "--shakemap", grid, "--sites", folder / "sites.csv", "--out", folder / "out")
+            return np.min([process(*QUAKEYARD, *command) for _ in range(repeats)], axis=0)
+
+        seconds, pandas = assess(10_000, 4)[0], min(process("-c", "import pandas")[0] for _ in range(4))
+        show(
+            '10,000 sites, over python -c "import pandas"',
+            seconds / pandas,
+            most=8,
+            note=f"{seconds:.2f} s against {pandas:.2f} s",
+        )
+        seconds, memory = assess(100_000, 1)
+        show("100,000 sites, memory", memory, "MB", most=1000, note=f"{seconds:.1f} s")
+        show(
+            "100,000 sites, size of the report",
+            (folder / "out" / "report.html").stat().st_size / 1e6,
+            "MB",
+            most=2,
+        )

@@ -1,0 +1,142 @@
+"""EE2 × 44 records × 30 levels, against compiled RK4 at 1e-4 s."""
+
+import json
+import math
+import os
+import re
+import subprocess
+import sys
+
+import numpy as np
+
+import quakeyard as q
+from benchmarks.measure import best, scratch, show, skip
+from benchmarks.rk4 import G, rock_rk4
+
+BLOCK, LEVELS = q.Block(0.51, 1.5), np.arange(1, 31) / 20
+SUPPORTS = {
+    "free": None,
+    "anchored": q.Anchors(0.4, 0.00133, 2),
+    "isolated": q.Isolator(0.1, 1.0, 0.05, 0.00025),
+}
+GOALS = {"free": 300, "anchored": 300, "isolated": 400}
+
+
+def ours(support, workers: int = 1, repeats: int = 15) -> float:
+    suite = q.load_suite("p695-far-field")
+    return best(lambda: q.toppling_ida(BLOCK, suite, LEVELS, support, workers), repeats)
+
+
+def run() -> None:
+    suite, baselines = q.load_suite("p695-far-field"), {}
+    for name, support in SUPPORTS.items():
+        rock_rk4(BLOCK, suite[0], support)
+        theirs: list[bool] = []
+        cases = [(BLOCK, record.scaled_to(level), support) for record in suite for level in LEVELS]
+        baselines[name] = best(
+            lambda cases=cases, theirs=theirs: theirs.extend(rock_rk4(*case)[0] for case in cases), 1
+        )
+        agreeing = np.mean(q.toppling_ida(BLOCK, suite, LEVELS, support).toppled.ravel() == theirs)
+        pairs = np.array([[ours(support, workers, 3) for workers in (1, 2)] for _ in range(10)]).min(axis=0)
+        note = f"{1e3 * pairs[0]:.1f} ms against {baselines[name]:.1f} s; {agreeing:.1%} of verdicts agree"
+        show(f"{name}, one core", baselines[name] / pairs[0], least=GOALS[name], note=note)
+        show(f"{name}, gain from the second core", pairs[0] / pairs[1], least=1.7)
+    records = [record.scaled_to(0.7) for record in suite[:3]]
+    errors = [abs(solve_ivp_peak(record) / q.rock(BLOCK, record).peak_rotation - 1) for record in records]
+    slow, fast = (
+        best(lambda solve=solve: [solve(r) for r in records], n)
+        for solve, n in ((solve_ivp_peak, 1), (lambda r: q.rock(BLOCK, r), 5))
+    )
+    show(
+        "single histories, against SciPy's solve_ivp with events",
+        slow / fast,
+        note=f"peaks differ by at most {max(errors):.2%}",
+    )
+    _instruction_sets(baselines)
+
+
+def solve_ivp_peak(record) -> float:
+    """The free block as an engineer would write it."""
+    from scipy.integrate import solve_ivp
+
+    alpha, p2, limit = BLOCK.slenderness, 3 * G / (4 * BLOCK.size), BLOCK.liftoff_acceleration
+    times, ground = record.time, record.acceleration
+    time, speed, side, peak = 0.0, 0.0, 0.0, 0.0
+
+    def impact(t, y, side):
+        return side * y[0] + 1e-14
+
+    def rates(t, y, side):
+        angle = side * alpha - y[0]
+        return y[1], -p2 * (math.sin(angle) + np.interp(t, times, ground) * math.cos(angle))
+
+    impact.terminal, impact.direction = True, -1
+    while time < times[-1] and peak < math.pi / 2:
+        if abs(speed) < 1e-4:
+            later = np.flatnonzero((times > time) & (abs(ground) > limit))
+            if not later.size:
+                break
+            i, speed = later[0], 0.0
+            side = -np.sign(ground[i])
+            time = (
+                max(time, times[i] - record.dt * (ground[i] + side * limit) / (ground[i] - ground[i - 1]))
+                + 1e-7
+            )
+        path = solve_ivp(
+            rates,
+            (time, times[-1]),
+            [0, speed],
+            events=impact,
+            args=(side,),
+            max_step=record.dt,
+            rtol=1e-7,
+            atol=1e-10,
+        )
+        time, side, peak = path.t[-1], -side, max(peak, abs(path.y[0]).max())
+        speed = path.y[1, -1] * (1 - 1.5 * math.sin(alpha) ** 2)
+    return peak
+
+
+def _instruction_sets(baselines: dict[str, float]) -> None:
+    """Compile afresh, for this processor and for one with AVX2 only, and read the assembly."""
+    from llvmlite import binding
+
+    if not binding.get_host_cpu_features().get("avx2"):
+        return skip("this processor has no AVX2")
+    for label, target in (
+        ("this processor", {}),
+        ("AVX2 only", {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}),
+    ):
+        with scratch() as folder:
+            environment = os.environ | target | {"NUMBA_CACHE_DIR": str(folder)}
+            output = subprocess.check_output(
+                [sys.executable, "-m", "benchmarks.rocking"], env=environment, stderr=subprocess.DEVNULL
+            )
+        times, packed = json.loads(output)
+        show(
+            f"{label}: packed multiply-adds in the kernel",
+            sum(packed.values()),
+            "",
+            least=20,
+            note=str(packed),
+        )
+        for name in SUPPORTS if target else ():
+            show(f"{label}: {name}, one core", baselines[name] / times[name])
+
+
+if __name__ == "__main__":
+    from quakeyard.response.rocking_kernel import solve
+
+    seconds = {name: ours(support) for name, support in SUPPORTS.items()}
+    assembly = solve.inspect_asm(solve.signatures[0])
+    print(
+        json.dumps(
+            [
+                seconds,
+                {
+                    kind: len(re.findall(rf"vfn?m(?:add|sub)\d+pd.*%{kind}", assembly))
+                    for kind in ("zmm", "ymm")
+                },
+            ]
+        )
+    )
