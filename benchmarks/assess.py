@@ -13,23 +13,24 @@ def run() -> None:
         return skip("the third-party ShakeMap is not here")
     with scratch() as folder:
 
-        def assess(count: int, repeats: int) -> np.ndarray:
+        def assess(count: int) -> tuple[float, float]:
             places = np.random.default_rng(0).uniform([35, -125], [39, -119.5], (count, 2)).round(4).tolist()
             rows = "".join(
                 f"Site {i},{lat},{lon},{CURVES[i % len(CURVES)]}\n" for i, (lat, lon) in enumerate(places)
             )
             (folder / "sites.csv").write_text("name,latitude,longitude,curve\n" + rows)
             command = ("assess", "--shakemap", grid, "--sites", folder / "sites.csv", "--out", folder / "out")
-            return np.min([process(*QUAKEYARD, *command) for _ in range(repeats)], axis=0)
+            return process(*QUAKEYARD, *command)
 
-        seconds, pandas = assess(10_000, 4)[0], min(process("-c", "import pandas")[0] for _ in range(4))
+        pairs = [(assess(10_000)[0], process("-c", "import pandas")[0]) for _ in range(5)]
+        seconds, pandas = np.median(pairs, axis=0)
         show(
             '10,000 sites, over python -c "import pandas"',
             seconds / pandas,
             most=8,
             note=f"{seconds:.2f} s against {pandas:.2f} s",
         )
-        seconds, memory = assess(100_000, 1)
+        seconds, memory = assess(100_000)
         show("100,000 sites, memory", memory, "MB", most=1000, note=f"{seconds:.1f} s")
         show(
             "100,000 sites, size of the report",

@@ -19,7 +19,8 @@ import os, subprocess, sys, time
 start = time.perf_counter()
 child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 _, status, usage = os.wait4(child.pid, 0)
-print(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 976.6), os.waitstatus_to_exitcode(status))
+megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 976.6)
+print(time.perf_counter() - start, megabytes, os.waitstatus_to_exitcode(status))
 """
 
 

@@ -44,9 +44,10 @@ from pelicun.assessment import Assessment
 levels = json.loads(sys.argv[2])
 assessment = Assessment({"PrintLog": False, "Seed": 1})
 assessment.damage.load_model_parameters([sys.argv[1]], {"curve"})
-blocks = pandas.DataFrame({"Blocks": [1]}, pandas.MultiIndex.from_tuples([("curve", "0", "1", "0")], names=["cmp", "loc", "dir", "uid"]))
+index = pandas.MultiIndex.from_tuples([("curve", "0", "1", "0")], names=["cmp", "loc", "dir", "uid"])
+blocks = pandas.DataFrame({"Blocks": [1]}, index)
 capacities, _ = assessment.damage.ds_model._create_dmg_RVs(blocks)
-print(json.dumps([variable.cdf(numpy.array(levels) * 9.80665).tolist() for variable in capacities.RV.values()]))
+print(json.dumps([one.cdf(numpy.array(levels) * 9.80665).tolist() for one in capacities.RV.values()]))
 """
 
 

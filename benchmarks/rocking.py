@@ -6,6 +6,8 @@ import os
 import re
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -31,16 +33,20 @@ def run() -> None:
     suite, baselines = q.load_suite("p695-far-field"), {}
     for name, support in SUPPORTS.items():
         rock_rk4(BLOCK, suite[0], support)
-        theirs: list[bool] = []
-        cases = [(BLOCK, record.scaled_to(level), support) for record in suite for level in LEVELS]
-        baselines[name] = best(
-            lambda cases=cases, theirs=theirs: theirs.extend(rock_rk4(*case)[0] for case in cases), 1
-        )
+        # Ours is timed between slices of the baseline, so that both meet the same load on the machine.
+        theirs, slices, pairs, controls = [], [], [], []
+        for record in suite:
+            start = time.perf_counter()
+            theirs += [rock_rk4(BLOCK, record.scaled_to(level), support)[0] for level in LEVELS]
+            slices.append(time.perf_counter() - start)
+            pairs.append([ours(support, workers, 2) for workers in (1, 2)])
+            controls.append(_gain_of_the_machine(suite[1].scaled_to(0.5)))
+        baselines[name], pairs = sum(slices), np.median(pairs, axis=0)
         agreeing = np.mean(q.toppling_ida(BLOCK, suite, LEVELS, support).toppled.ravel() == theirs)
-        pairs = np.array([[ours(support, workers, 3) for workers in (1, 2)] for _ in range(10)]).min(axis=0)
         note = f"{1e3 * pairs[0]:.1f} ms against {baselines[name]:.1f} s; {agreeing:.1%} of verdicts agree"
         show(f"{name}, one core", baselines[name] / pairs[0], least=GOALS[name], note=note)
-        show(f"{name}, gain from the second core", pairs[0] / pairs[1], least=1.7)
+        note = f"two baselines side by side gain {np.median(controls):.2f}"
+        show(f"{name}, gain from the second core", pairs[0] / pairs[1], least=1.7, note=note)
     records = [record.scaled_to(0.7) for record in suite[:3]]
     errors = [abs(solve_ivp_peak(record) / q.rock(BLOCK, record).peak_rotation - 1) for record in records]
     slow, fast = (
@@ -55,13 +61,23 @@ def run() -> None:
     _instruction_sets(baselines)
 
 
+def _gain_of_the_machine(record) -> float:
+    """What a second core gives to two equal jobs that share nothing. On a busy host it is well below 2."""
+
+    def job(_: object = None) -> None:
+        rock_rk4(BLOCK, record, SUPPORTS["isolated"])
+
+    with ThreadPoolExecutor(2) as pool:
+        return 2 * best(job, 2) / best(lambda: list(pool.map(job, range(2))), 2)
+
+
 def solve_ivp_peak(record) -> float:
     """The free block as an engineer would write it."""
     from scipy.integrate import solve_ivp
 
     alpha, p2, limit = BLOCK.slenderness, 3 * G / (4 * BLOCK.size), BLOCK.liftoff_acceleration
     times, ground = record.time, record.acceleration
-    time, speed, side, peak = 0.0, 0.0, 0.0, 0.0
+    now, speed, side, peak = 0.0, 0.0, 0.0, 0.0
 
     def impact(t, y, side):
         return side * y[0] + 1e-14
@@ -71,20 +87,20 @@ def solve_ivp_peak(record) -> float:
         return y[1], -p2 * (math.sin(angle) + np.interp(t, times, ground) * math.cos(angle))
 
     impact.terminal, impact.direction = True, -1
-    while time < times[-1] and peak < math.pi / 2:
+    while now < times[-1] and peak < math.pi / 2:
         if abs(speed) < 1e-4:
-            later = np.flatnonzero((times > time) & (abs(ground) > limit))
+            later = np.flatnonzero((times > now) & (abs(ground) > limit))
             if not later.size:
                 break
             i, speed = later[0], 0.0
             side = -np.sign(ground[i])
-            time = (
-                max(time, times[i] - record.dt * (ground[i] + side * limit) / (ground[i] - ground[i - 1]))
+            now = (
+                max(now, times[i] - record.dt * (ground[i] + side * limit) / (ground[i] - ground[i - 1]))
                 + 1e-7
             )
         path = solve_ivp(
             rates,
-            (time, times[-1]),
+            (now, times[-1]),
             [0, speed],
             events=impact,
             args=(side,),
@@ -92,7 +108,7 @@ def solve_ivp_peak(record) -> float:
             rtol=1e-7,
             atol=1e-10,
         )
-        time, side, peak = path.t[-1], -side, max(peak, abs(path.y[0]).max())
+        now, side, peak = path.t[-1], -side, max(peak, abs(path.y[0]).max())
         speed = path.y[1, -1] * (1 - 1.5 * math.sin(alpha) ** 2)
     return peak
 

@@ -1,6 +1,4 @@
-"""Fault trees against SCRAM, facilities against a loop over a library's maximum flow, and growth with
-size.
-"""
+"""Fault trees against SCRAM, facilities against a loop over SciPy, and growth with size."""
 
 import os
 import shutil

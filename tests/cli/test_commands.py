@@ -8,7 +8,8 @@ import pytest
 import quakeyard as q
 from tests.support import WAVE, at2, command, example, p695, shakemap, write
 
-DESIGNED = """Record read_records load_suite Block Anchors Isolator rock slide toppling_ida Lognormal fit_stripes catalog
+DESIGNED = """Record read_records load_suite Block Anchors Isolator rock slide toppling_ida Lognormal
+fit_stripes catalog
 HazardCurve read_hazard_curve failure_rate reliability_index Component series parallel k_of_n system_fragility
 read_open_psa read_facility read_shakemap"""
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import norm
 
 import quakeyard as q
-from quakeyard.fragility.cataloging import load_catalog
 from quakeyard.files.writing import slug
+from quakeyard.fragility.cataloging import load_catalog
 from tests.support import GAL, reference, write
 
 

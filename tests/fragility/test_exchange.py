@@ -6,7 +6,8 @@ from quakeyard.fragility.exchange import read_curves, to_nrml, to_pelicun
 from tests.support import write
 
 LEVELS = np.concatenate([np.geomspace(0.01, 4, 200), [0.7499, 0.7501]])
-NRML = """<nrml xmlns="http://openquake.org/xmlns/nrml/0.5"><fragilityModel id="m"><limitStates>bad</limitStates>
+NRML = """<nrml xmlns="http://openquake.org/xmlns/nrml/0.5"><fragilityModel id="m">
+<limitStates>bad</limitStates>
 <fragilityFunction id="f" format="continuous" shape="logncdf"><imls imt="PGA" {}/>
 <params ls="bad" mean="0.6" stddev="0.48"/></fragilityFunction></fragilityModel></nrml>"""
 

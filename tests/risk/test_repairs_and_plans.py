@@ -134,7 +134,8 @@ def test_in_a_series_fixing_one_of_two_weak_parts_gains_little(tmp_path):
     subject = "s"
     loss = 1e6
     budget = 2
-    options = [{ name = "one", cost = 1, parts = "p 1", factor = 3 }, { name = "two", cost = 1, parts = "p 2", factor = 3 }]"""
+    options = [{ name = "one", cost = 1, parts = "p 1", factor = 3 },
+               { name = "two", cost = 1, parts = "p 2", factor = 3 }]"""
     )
     (plan,) = study(tmp_path, text)["plans"]
     alone = 1e6 * 1e-5 / 0.3**3 * np.exp(0.045)

@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import pytest
 
@@ -137,7 +136,8 @@ def test_every_kind_of_curve_goes_under_a_hazard_with_its_source(tmp_path):
       { name = "stripes", fit = "stripes.csv" },
       { name = "tests", fit = "tests.csv" },
       { name = "cloud", fit = "cloud.csv", limits = { cracked = "8 MPa", broken = "20 MPa" } },
-      { name = "leaks", modes = ["uwg/TR2/2-main-porcelain-gasket-leaks", "uwg/TR2/1-main-porcelain-gasket-leak"] },
+      { name = "leaks", modes = ["uwg/TR2/2-main-porcelain-gasket-leaks",
+                                 "uwg/TR2/1-main-porcelain-gasket-leak"] },
       { name = "one leak", use = "uwg/TR2/1-main-porcelain-gasket-leak" },
       { name = "states", states = { mild = "jump", bad = "cloud/broken" } },
       { name = "imported", file = "f.csv" },
@@ -215,6 +215,12 @@ def test_schema_describes_every_key():
     )
 
 
+def _keys(value, path=""):
+    if isinstance(value, dict):
+        return {path}.union(*(_keys(item, f"{path}/{key}") for key, item in value.items()))
+    return {path}.union(*(_keys(item, path) for item in value)) if isinstance(value, list) else {path}
+
+
 def test_stored_format_1_still_opens_whole(tmp_path):
     """These files stand for what users have stored. They are never regenerated."""
     folder = ROOT / "tests" / "stored" / "format-1"
@@ -222,4 +228,4 @@ def test_stored_format_1_still_opens_whole(tmp_path):
     assert json.loads((saved.write(tmp_path).parent / "results.json").read_bytes()) == json.loads(
         (folder / "results.json").read_bytes()
     )
-    assert set(saved) <= set(compute(Path(folder / "study.toml")))
+    assert _keys(dict(saved)) <= _keys(dict(compute(folder / "study.toml")))

@@ -174,7 +174,9 @@ def test_elements_without_a_curve_or_a_place_are_listed(tmp_path):
 
 
 def test_rts_runs_in_a_study_with_a_facility_as_a_bus_curve(tmp_path):
-    text = f"""scenarios = [{{ name = "s", magnitude = 7, latitude = 33.5, longitude = -114, attenuation = "sadigh-1997" }}]
+    text = f"""scenarios = [
+      {{ name = "s", magnitude = 7, latitude = 33.5, longitude = -114, attenuation = "sadigh-1997" }},
+    ]
     facilities = [{{ name = "yard", file = '{public("facility/model_ss_66kv.json")}', samples = 500 }}]
     [[grids]]
     name = "g"

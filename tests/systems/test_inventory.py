@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import quakeyard as q
+from quakeyard.response.rocking import toppling_tasks
 from quakeyard.systems.inventory import ORDERS, Contents, Item
 from quakeyard.systems.inventory_files import item_from_row
 from quakeyard.work.tasks import Runner, running_on
@@ -122,7 +123,10 @@ def test_study_equals_single_histories_and_solves_like_items_once(tmp_path):
         ),
         rel=1e-3,
     )
-    assert (runner.tally.computed, results["currency"]) == (12 / 3 + 1, "$")
+    assert (runner.tally.computed, results["currency"]) == (
+        len(toppling_tasks(BLOCK, None, q.load_suite("p695-far-field")[:12], np.ones((12, 1)))) + 1,
+        "$",
+    )
 
 
 def test_contradicting_friction_is_pointed_out(tmp_path):

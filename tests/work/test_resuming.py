@@ -14,11 +14,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import quakeyard as q
+from quakeyard.response.rocking import toppling_tasks
 from quakeyard.studies.running import compute, working
 from quakeyard.work.store import Store
 from tests.support import HAZARD, command, example, write
 
-ITEMS, PIECES_EACH = 24, 15
+ITEMS = 24
+PIECES_EACH = len(toppling_tasks(q.Block(1, 2), None, q.load_suite("p695-far-field"), np.ones((44, 1))))
 STUDY = (
     "format = 1\n"
     + HAZARD

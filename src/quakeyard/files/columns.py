@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from quakeyard.files.numbers import currency_of
 from quakeyard.files.units import UNITS, find_factor
@@ -73,9 +73,10 @@ def is_unit(text: str, kind: str) -> bool:
     return kind != TEXT and find_factor(text, kind) is not None
 
 
+@lru_cache(maxsize=4096)
 def _readings(text: str) -> list[tuple[str, str, bool]]:
     """The ways to read a header as (name, unit, whether the unit is certain to be one)."""
-    text = unicodedata.normalize("NFKC", text)[:120].lstrip("#").rstrip(":* ")
+    text = unicodedata.normalize("NFKC", text).lstrip("#").rstrip(":* ")
     readings = []
     if bracketed := _BRACKETED.fullmatch(text):
         readings.append((header_key(bracketed[1]), re.sub(r"^in\s+", "", bracketed[2].strip()), True))
@@ -88,7 +89,7 @@ def match_header(cells: Sequence[str], columns: Sequence[Column]) -> dict[str, l
     """For each column, the cells that name it, closest name first."""
     found: dict[str, list[Heading]] = {}
     for index, text in enumerate(cells):
-        if not any(map(str.isalpha, text)):
+        if len(text) > 100 or not any(map(str.isalpha, text)):
             continue
         candidates = [
             (column.keys.index(key), order, column, unit)

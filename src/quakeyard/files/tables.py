@@ -43,7 +43,8 @@ def parse_table(data: bytes, name: str, columns: Sequence[Column], sheet: str | 
     text = decode(data, name)
     cells.require_row_limit(text, name)
     head = "\n".join(text[:200_000].split("\n")[: 4 * HEADER_SEARCH_ROWS])
-    separator = max(SEPARATORS, key=lambda separator: _score(head, separator, name, columns))
+    present = [each for each in SEPARATORS if each in head or each == "\t"]  # one column has no separator
+    separator = max(present, key=lambda separator: _score(head, separator, name, columns))
     return table_in_sheet(cells.split_text(text, separator, name), name, columns)
 
 
@@ -75,9 +76,12 @@ def _score(head: str, separator: str, name: str, columns: Sequence[Column]) -> t
 def _find_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[tuple[int, int], int, list[str]]:
     """The row that names the most of our columns: its score, its index and its cells."""
     best: tuple[tuple[int, int], int, list[str]] = ((0, 0), 0, sheet.rows[0] if sheet.rows else [])
+    needed = sum(column.required for column in columns)
     for index, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
         forms = [row]
         if sheet.separator == ALIGNED:
+            if any(cell.count(",") + cell.count(";") > 3 for cell in row):
+                continue
             bare = [cell for cell in (row[0].lstrip("# "), *row[1:]) if cell]
             forms = [bare, cells.words_of(bare)]
         for form in forms:
@@ -86,6 +90,8 @@ def _find_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[tuple[int, in
             # A comment may list the columns before the real header does.
             if score > best[0] or (score == best[0] > (0, 0) and sheet.rows[best[1]][0].startswith("#")):
                 best = (score, index, form)
+        if best[0][0] == needed > 1 and not sheet.rows[best[1]][0].startswith("#"):
+            break
     return best
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,9 @@ from quakeyard.response.rocking_physics import Model, build_model
 from quakeyard.response.supports import Anchors, Block, Isolator, Support
 from quakeyard.work.tasks import Task
 
-RECORDS_PER_TASK = 3
+SAMPLES_PER_TASK = (
+    12_000  # a millisecond or two: short enough to share out evenly, long enough to be worth it
+)
 _MOST_STEPS = 50_000_000
 _NO_HISTORY = np.zeros((0, 3))
 
@@ -112,8 +115,10 @@ def _topplings(constants: tuple, suite: Suite, first: int, scales: Array) -> Arr
 def toppling_tasks(block: Block, support: Support, suite: Suite, scales: Array) -> list[Task]:
     """Tasks whose results, stacked, say whether the block topples at each of `scales` (records × levels)."""
     constants = tuple(_model(block, support, False, max(record.duration for record in suite)))
-    starts = range(0, len(suite), RECORDS_PER_TASK)
-    return [
-        Task(_topplings, (constants, suite, first, scales[first : first + RECORDS_PER_TASK]))
-        for first in starts
-    ]
+    starts, samples = [0], 0
+    for index, record in enumerate(suite):
+        if samples >= SAMPLES_PER_TASK:
+            starts, samples = [*starts, index], 0
+        samples += record.acceleration.size
+    spans = pairwise([*starts, len(suite)])
+    return [Task(_topplings, (constants, suite, first, scales[first:end])) for first, end in spans]

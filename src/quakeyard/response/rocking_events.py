@@ -6,9 +6,13 @@ from quakeyard.files.units import G
 from quakeyard.response.rocking_physics import (
     Model,
     advance,
-    anchor_after,
+    anchor_pull,
+    anchored_state,
+    anchored_tilt,
     base_acceleration,
+    hysteresis_after,
     sin_cos,
+    softening_after,
     tilting,
 )
 from quakeyard.work.compiling import inlined
@@ -17,35 +21,20 @@ MOST_EVENTS = 200  # in one step; beyond that the block is only chattering
 
 
 @inlined
-def liftoff_limit(model: Model) -> float:
-    return model.sin_alpha / model.cos_alpha
-
-
-@inlined
-def anchor_bias(model: Model, anchored: bool, z: float) -> float:
-    """What the anchors' residual force adds to the base's acceleration, as seen by a block at rest."""
-    return model.anchor_strength * z / (model.p2 * model.cos_alpha) if anchored else 0.0
-
-
-@inlined
-def _anchor_pull(model: Model, side: float, tilt: float, z: float) -> float:
-    half = tilt / 2
-    return -model.anchor_strength * side * z * (1 - model.nonlinear * half * half * (0.5 - half * half / 24))
-
-
-@inlined
 def _advance_with_anchors(
     model: Model, state: tuple, anchored: bool, start: float, end: float, h: float
 ) -> tuple:
-    side, tilt, speed, pull, u, velocity, z, base = advance(model, state, start, end, h)
-    if anchored and side != 0:
-        # `advance` saw the anchors' force at the start of the step only.
-        held = _anchor_pull(model, side, tilt, state[6])
-        tilt += held * h * h / 6
-        z = anchor_after(model, state[6], side * (tilt - state[1]))
-        force = _anchor_pull(model, side, tilt, z)
-        speed, pull = speed + force * h / 2, pull + force
-    return side, tilt, speed, pull, u, velocity, z, base
+    after = advance(model, state, start, end, h)
+    if not anchored or state[0] == 0:
+        return after
+    tilt = anchored_tilt(model, state, after, h)
+    turned = state[0] * (tilt - state[1])
+    z = (
+        softening_after(model, state[6], turned)
+        if model.anchor_softening
+        else hysteresis_after(model, state[6], turned)
+    )
+    return anchored_state(model, after, tilt, z, h)
 
 
 @inlined
@@ -54,7 +43,7 @@ def _upright(model: Model, state: tuple, anchored: bool, side: float, speed: flo
     u, velocity, z = state[4], state[5], state[6]
     sin, cos = model.sin_alpha, model.cos_alpha
     base = base_acceleration(model, side, speed, sin, cos, u, z) if model.isolated else ground
-    pull = tilting(model, side, sin, cos, base) + (_anchor_pull(model, side, 0.0, z) if anchored else 0.0)
+    pull = tilting(model, side, sin, cos, base) + (anchor_pull(model, side, 0.0, z) if anchored else 0.0)
     return side, 0.0, speed, pull, u, velocity + model.recoil * (state[0] * state[2] - side * speed), z, base
 
 
@@ -82,12 +71,13 @@ def _time_to(gap: float, speed: float, pull: float, jerk: float, h: float) -> fl
 @inlined
 def eventful_step(model: Model, state: tuple, anchored: bool, start: float, end: float, h: float) -> tuple:
     """The state and whether the anchors still hold after a step, with each event located inside it."""
-    left, slope, limit, events = h, (end - start) / h, liftoff_limit(model), 0
+    left, slope, limit, events = h, (end - start) / h, model.liftoff, 0
     while left > 0:
         side, ground = state[0], end - slope * left
-        span = left / math.ceil(left / model.anchor_step) if anchored and side != 0 else left
+        is_stiff = anchored and side != 0 and left > model.anchor_step
+        span = left / math.ceil(left / model.anchor_step) if is_stiff else left
         trial = _advance_with_anchors(model, state, anchored, ground, end - slope * (left - span), span)
-        bias = anchor_bias(model, anchored, state[6])
+        bias = model.anchor_bias * state[6] * anchored
         before, after = (state[7] if model.isolated else ground) + bias, trial[7] + bias
         lifts = side == 0 and events < MOST_EVENTS and max(abs(before), abs(after)) > limit
         lands = side != 0 and trial[1] <= 0
@@ -132,7 +122,7 @@ def is_safe(model: Model, state: tuple, anchored: bool) -> bool:
     side, tilt, speed, _, u, velocity, z, _ = state
     if model.isolated:
         stored = velocity * velocity + G * (model.spring * u * u + 2 * model.friction * model.yield_at)
-        return side == 0 and math.sqrt(stored * model.spring / G) + model.friction < liftoff_limit(model)
+        return side == 0 and math.sqrt(stored * model.spring / G) + model.friction < model.liftoff
     angle = model.alpha - tilt
     barrier = model.p2 * (1 - math.cos(angle) if model.nonlinear else angle * angle / 2)
     spring = model.anchor_strength * model.yield_at * 2 * abs(z) if anchored else 0.0

@@ -9,17 +9,17 @@ import math
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.response.lanes import WIDTH, above, fma, load, lowest_lane, magnitude, store
-from quakeyard.response.rocking_events import anchor_bias, eventful_step, is_safe, liftoff_limit
-from quakeyard.response.rocking_physics import Model, advance
+from quakeyard.response.lanes import WIDTH, Real, above, fma, if_positive, load, lowest_lane, magnitude, store
+from quakeyard.response.rocking_events import eventful_step, is_safe
+from quakeyard.response.rocking_physics import Model, advance, anchored_state, anchored_tilt, hysteresis_after
 from quakeyard.work.compiling import inlined, kernel
 
 SILENCE = 10.0  # s of history after the record
 LONGEST_SILENCE = 60.0  # s; for a block that is still not safe by then
 SIDE, TILT, SPEED, PULL, DISPLACEMENT, VELOCITY, HYSTERESIS, BASE = range(8)
 STATE = 8  # rows of state; the state before the step is kept in the next as many
-SCALE, BIAS, START, END = range(16, 20)
-ROWS = 20
+SCALE, BIAS, HELD, START, END = range(16, 21)  # HELD is 1 while a lane rocks on intact anchors
+ROWS = 21
 
 
 @inlined
@@ -59,8 +59,36 @@ def _lane_state(table: Array, first: int, lane: int, isolated: bool) -> tuple:
         table[first + PULL, lane],
         table[rest + DISPLACEMENT, lane],
         table[rest + VELOCITY, lane],
-        table[rest + HYSTERESIS, lane],
+        table[first + HYSTERESIS, lane],
         table[rest + BASE, lane],
+    )
+
+
+@inlined
+def _with_anchors(
+    model: Model, state: tuple, free: tuple, held: Real, start: Real, end: Real, h: float
+) -> tuple:
+    """The step in the `held` lanes, in the shorter parts that anchors need, and those that land or break
+    in it.
+
+    The other lanes keep every bit of their `free` step.
+    """
+    parts, eventful = math.ceil(h / model.anchor_step), 0
+    for part in range(parts):
+        after = advance(model, state, start, fma(start - end, (parts - 1 - part) / parts, end), h / parts)
+        tilt = anchored_tilt(model, state, after, h / parts)
+        z = hysteresis_after(model, state[HYSTERESIS], state[SIDE] * (tilt - state[TILT]))
+        state = anchored_state(model, after, tilt, z, h / parts)
+        eventful |= ~above(tilt, 0.0) | above(tilt, model.break_at)
+    return eventful, (
+        free[SIDE],
+        if_positive(held, state[TILT], free[TILT]),
+        if_positive(held, state[SPEED], free[SPEED]),
+        if_positive(held, state[PULL], free[PULL]),
+        free[DISPLACEMENT],
+        free[VELOCITY],
+        if_positive(held, state[HYSTERESIS], free[HYSTERESIS]),
+        free[BASE],
     )
 
 
@@ -70,7 +98,7 @@ def _quiet_below(model: Model, table: Array) -> float:
     quiet = math.inf
     for lane in range(WIDTH):
         if table[SCALE, lane] != 0:
-            quiet = min(quiet, (liftoff_limit(model) - abs(table[BIAS, lane])) / table[SCALE, lane])
+            quiet = min(quiet, (model.liftoff - abs(table[BIAS, lane])) / table[SCALE, lane])
     return quiet * (1 - 1e-12)
 
 
@@ -80,7 +108,7 @@ def _run_lanes(model: Model, ground: Array, dt: float, table: Array, history: Ar
     parts = math.ceil(dt / model.step - 1e-9)
     shaken = (ground.size - 1) * parts
     last = shaken + math.ceil(LONGEST_SILENCE / model.step)
-    recording, limit = history.shape[0] > 0, liftoff_limit(model)
+    recording, limit = history.shape[0] > 0, model.liftoff
     running = above(load(table, SCALE), 0.0)
     anchored = running if model.anchor_strength > 0 else 0
     toppled, moving, step, sample, part = 0, 0, 0, 0, 0
@@ -103,15 +131,21 @@ def _run_lanes(model: Model, ground: Array, dt: float, table: Array, history: Ar
 
         before = _load_state(table)
         after = advance(model, before, start, end, h)
+        redone = moving & anchored  # all of them if the anchors soften, which has no vector form
+        if redone and not model.anchor_softening:
+            upset, after = _with_anchors(model, before, after, load(table, HELD), start, end, h)
+            redone &= upset
+            store(table, HYSTERESIS, after[HYSTERESIS])
         _store_state(table, 0, after, model.isolated)
         bias = load(table, BIAS)
         lifts = above(magnitude(after[BASE] + bias), limit)
         if not model.isolated:
             lifts |= above(magnitude(start + bias), limit)
-        eventful = running & ((lifts & ~moving) | (moving & (anchored | ~above(after[TILT], 0.0))))
+        eventful = running & ((lifts & ~moving) | (moving & ~above(after[TILT], 0.0)) | redone)
         if eventful:
             quiet = math.nan
             _store_state(table, STATE, before, model.isolated)
+            store(table, STATE + HYSTERESIS, before[HYSTERESIS])
             store(table, START, start)
             store(table, END, end)
         while eventful:
@@ -124,7 +158,8 @@ def _run_lanes(model: Model, ground: Array, dt: float, table: Array, history: Ar
             )
             for row in range(STATE):
                 table[row, lane] = state[row]
-            table[BIAS, lane] = anchor_bias(model, holds, state[HYSTERESIS])
+            table[BIAS, lane] = model.anchor_bias * state[HYSTERESIS] * holds
+            table[HELD, lane] = holds and state[SIDE] != 0
             anchored = anchored if holds else anchored & ~bit
             moving = moving | bit if state[SIDE] != 0 else moving & ~bit
         step += 1
@@ -172,7 +207,7 @@ def solve(constants: tuple, ground: Array, dt: float, scales: Array, history: Ar
         table[:] = 0.0
         while index and count < WIDTH:
             index -= 1
-            if model.isolated or scales[index] * peak > liftoff_limit(model):
+            if model.isolated or scales[index] * peak > model.liftoff:
                 members[count], table[SCALE, count] = index, scales[index]
                 count += 1
         fallen, rows = _run_lanes(model, ground, dt, table, history)

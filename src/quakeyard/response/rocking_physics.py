@@ -24,7 +24,7 @@ LONGEST_STEP = 0.01  # s
 ROCKING_RADIANS_PER_STEP = 0.04
 ISOLATOR_RADIANS_PER_STEP = 0.25
 ANCHOR_RADIANS_PER_STEP = 0.16
-SHORTEST_BOUNCE = 0.002  # times 1/p; a block whose next bounce is shorter is at rest
+SHORTEST_BOUNCE = 0.004  # times 1/p; a block whose next bounce is shorter is at rest
 
 
 class Model(NamedTuple):
@@ -40,7 +40,10 @@ class Model(NamedTuple):
     step: float
     limit: float  # where a Bouc-Wen variable levels off: 1/(β + ζ)
     yield_at: float
+    per_yield: float
+    liftoff: float  # tan α
     anchor_strength: float = 0.0  # 2p²(Fu/W) sin α
+    anchor_bias: float = 0.0  # what a Z of 1 adds to the base's acceleration, as felt by a block at rest
     anchor_softening: float = 0.0  # β − ζ
     anchor_step: float = LONGEST_STEP
     break_at: float = 0.0
@@ -60,7 +63,18 @@ def build_model(block: Block, support: Support, linearized: bool) -> Model:
     step = min(LONGEST_STEP, ROCKING_RADIANS_PER_STEP / p)
     rest_speed = SHORTEST_BOUNCE * p * sin_alpha / 2
     model = Model(
-        alpha, p * p, float(not linearized), sin_alpha, cos_alpha, restitution, rest_speed, step, 1.0, 1.0
+        alpha,
+        p * p,
+        float(not linearized),
+        sin_alpha,
+        cos_alpha,
+        restitution,
+        rest_speed,
+        step,
+        1.0,
+        1.0,
+        1.0,
+        sin_alpha / cos_alpha,
     )
     if isinstance(support, Anchors) and support.strength_ratio > 0:
         beta, zeta = (1.0, 0.1) if support.hysteresis == "paper" else (0.5, 0.5)
@@ -68,7 +82,9 @@ def build_model(block: Block, support: Support, linearized: bool) -> Model:
         return model._replace(
             limit=1 / (beta + zeta),
             yield_at=float(support.yield_rotation),
+            per_yield=1 / support.yield_rotation,
             anchor_strength=strength,
+            anchor_bias=strength / (p * p * cos_alpha),
             anchor_softening=beta - zeta,
             anchor_step=ANCHOR_RADIANS_PER_STEP / math.sqrt(strength / support.yield_rotation),
             break_at=float(support.ductility * support.yield_rotation),
@@ -82,6 +98,7 @@ def build_model(block: Block, support: Support, linearized: bool) -> Model:
             step=min(step / 2, ISOLATOR_RADIANS_PER_STEP / math.sqrt(stiffest), support.period / 200),
             limit=0.5 if support.hysteresis == "paper" else 1.0,
             yield_at=float(support.yield_displacement),
+            per_yield=1 / support.yield_displacement,
             isolated=True,
             mass_ratio=float(support.mass_ratio),
             spring=spring,
@@ -105,11 +122,11 @@ def sin_cos(model: Model, angle: Real) -> tuple[Real, Real]:
 
 
 @inlined
-def friction_after(model: Model, z: Real, moved: Real) -> Real:
-    """The isolator's z after its base has moved. With β = ζ it unloads linearly and loads exponentially."""
+def hysteresis_after(model: Model, z: Real, moved: Real) -> Real:
+    """A Bouc-Wen variable after a movement. With β = ζ it unloads linearly and loads exponentially."""
     direction = with_sign(1.0, moved)
     along = z * direction
-    distance = magnitude(moved) * (1 / model.yield_at)
+    distance = magnitude(moved) * model.per_yield
     loading = if_positive(along, distance, along + distance)
     x = if_positive(loading, loading, 0.0) * (0.25 / model.limit)
     growth = fma(x, fma(x, fma(x, fma(x, 1 / 24, 1 / 6), 0.5), 1.0), 1.0)
@@ -119,16 +136,14 @@ def friction_after(model: Model, z: Real, moved: Real) -> Real:
 
 
 @inlined
-def anchor_after(model: Model, z: float, turned: float) -> float:
-    """The anchors' Z after the block has turned."""
+def softening_after(model: Model, z: float, turned: float) -> float:
+    """The same for anchors with β > ζ, which unload exponentially too. It takes one history only."""
     direction = math.copysign(1.0, turned)
     along, distance, k = z * direction, abs(turned) / model.yield_at, model.anchor_softening
     if along < 0:
-        to_zero = -along if k == 0 else -math.log1p(k * along) / k
+        to_zero = -math.log1p(k * along) / k
         if distance <= to_zero:
-            return direction * (
-                along + distance if k == 0 else along + (along + 1 / k) * math.expm1(k * distance)
-            )
+            return direction * (along + (along + 1 / k) * math.expm1(k * distance))
         along, distance = 0.0, distance - to_zero
     return direction * (model.limit - (model.limit - along) * math.exp(-distance / model.limit))
 
@@ -163,10 +178,31 @@ def advance(model: Model, state: tuple, start: Real, end: Real, h: float) -> tup
     if model.isolated:
         slip, rise = base - start, end - start
         moved = fma(fma(rise, -1 / 3, slip), G * h * h / 2, velocity * h)
-        z = friction_after(model, z, moved)
+        z = hysteresis_after(model, z, moved)
         new_base = base_acceleration(model, side, fma(pull, h, speed), sin, cos, u + moved, z)
         u = fma(new_base - base, G * h * h / 6, u + moved)
         velocity = fma(slip + (new_base - end), G * h / 2, velocity)
     new_pull = tilting(model, side, sin, cos, new_base)
     tilt = fma(new_pull - pull, h * h / 6, predicted)
     return side, tilt, fma(pull + new_pull, h / 2, speed), new_pull, u, velocity, z, new_base
+
+
+@inlined
+def anchor_pull(model: Model, side: Real, tilt: Real, z: Real) -> Real:
+    """What intact anchors add to φ̈."""
+    quarter = tilt * tilt * (0.25 * model.nonlinear)
+    return side * z * -model.anchor_strength * fma(quarter, fma(quarter, 1 / 24, -0.5), 1.0)
+
+
+@inlined
+def anchored_tilt(model: Model, before: tuple, after: tuple, h: float) -> Real:
+    """The tilt after a step of `advance`, which saw the anchors' force at its start only."""
+    return fma(anchor_pull(model, before[0], after[1], before[6]), h * h / 6, after[1])
+
+
+@inlined
+def anchored_state(model: Model, after: tuple, tilt: Real, z: Real, h: float) -> tuple:
+    """The rest of that state, given the anchors' new Z."""
+    side, _, speed, pull, u, velocity, _, base = after
+    force = anchor_pull(model, side, tilt, z)
+    return side, tilt, fma(force, h / 2, speed), pull + force, u, velocity, z, base

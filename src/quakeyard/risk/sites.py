@@ -99,8 +99,15 @@ def under_uncertainty(curve: Curve, median: Array, sigma: Array) -> Array:
     result[blurred] = 0
     for hat, step in zip(np.eye(steps.size), steps, strict=True):
         weights = np.interp(spreads, steps, hat)
-        smooth = np.fft.irfft(spectrum * np.exp(-((waves * step) ** 2) / 2))[: _LOGS.size]
-        result[blurred[weights > 0]] += weights[weights > 0] * np.interp(logs[weights > 0], _LOGS, smooth)
+        # A wide blur leaves no fine detail, so it is worked out on every `stride`-th point only.
+        stride = 2 ** int(np.clip(np.log2(step / 30 / (_LOGS[1] - _LOGS[0])), 0, 5))
+        kept = _LOGS.size // stride + 1
+        smooth = (
+            np.fft.irfft(spectrum[:kept] * np.exp(-((waves[:kept] * step) ** 2) / 2))[: kept - 1] / stride
+        )
+        result[blurred[weights > 0]] += weights[weights > 0] * np.interp(
+            logs[weights > 0], _LOGS[::stride], smooth
+        )
     return np.clip(result, 0, 1).round(12)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,11 @@ from quakeyard.files.arrays import Array
 from quakeyard.systems.structure import Node, Structure, post_order
 
 FALSE, TRUE, FIRST_COMPONENT = 0, 1, 2
-NODE_BUDGETS = (40_000, 600_000, 6_000_000)  # every variable order gets each budget in turn
+NODE_BUDGETS = {
+    40_000: 4,
+    600_000: 4,
+    5_000_000: 2,
+}  # each in turn, with the number of variable orders that get it
 MOST_DECISIONS = 4_000_000
 _STACK_BYTES = 250 * 2**20
 
@@ -130,8 +135,8 @@ def _shared_module(
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
-    for budget in NODE_BUDGETS:
-        for walk in _walks(structure, module):
+    for budget, orders in NODE_BUDGETS.items():
+        for walk in islice(_walks(structure, module), orders):
             variables = [index for index in walk if index in slots]
             if budget not in managers:
                 managers[budget] = BDDManager(budget, max(budget // 4, 2**14), 1)

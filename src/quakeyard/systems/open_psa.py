@@ -11,7 +11,7 @@ from quakeyard.systems.logic import Component, Gate, Part, parallel, series
 from quakeyard.systems.structure import post_order
 from quakeyard.systems.system_curve import system_fragility
 
-_SAMPLES = 4_000_000
+_SAMPLES = 1_000_000
 _CONTAINERS = ("opsa-mef", "define-fault-tree", "model-data")
 _NOTES = ("label", "attributes")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")

@@ -41,7 +41,7 @@ class Source:
 
     @cached_property
     def lines(self) -> list[str]:
-        if self.text.count("\n") > limits.SAMPLES + 1000:
+        if self.text.count("\n") > limits.SAMPLES + 1000 or _has_too_many_fields(self.text):
             raise self.error(f"more than the limit of {limits.SAMPLES:,} samples.")
         return self.text.rstrip().split("\n")
 
@@ -78,8 +78,6 @@ class Source:
         signs.
         """
         lines = [line.rstrip() for line in self.lines[start:stop]]
-        if sum(map(len, lines)) > 2 * limits.SAMPLES and _count_fields(lines) > 3 * limits.SAMPLES:
-            raise self.error(f"more than the limit of {limits.SAMPLES:,} samples.")
         try:
             return _parse(lines, width)
         except ValueError:
@@ -131,10 +129,13 @@ class Source:
         return record
 
 
-def _count_fields(lines: list[str]) -> int:
-    """How many runs of non-space there are, without making a string of each."""
-    filled = np.frombuffer(" ".join(lines).encode(), np.uint8) > 32
-    return int(np.count_nonzero(filled[1:] > filled[:-1]))
+def _has_too_many_fields(text: str) -> bool:
+    """Counts runs of non-space a piece at a time, without making a string of each."""
+    fields = 0
+    for start in range(0, len(text) * (len(text) > 2 * limits.SAMPLES), 10**6):
+        filled = np.frombuffer(text[start : start + 10**6 + 1].encode(), np.uint8) > 32
+        fields += int(np.count_nonzero(filled[1:] > filled[:-1]))
+    return fields > limits.SAMPLES + 1000
 
 
 def _parse(lines: list[str], width: int | None) -> Array:

@@ -1,0 +1,86 @@
+"""Every snippet in the manual runs, page by page, in a folder of its own.
+
+A fence that names a file writes it. Two kinds cannot run here, and are only parsed: the installation
+that these tests already stand on, and the one that needs a SLURM cluster.
+"""
+
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import quakeyard as q
+from docs.make_reference import PAGE, reference
+from tests.support import ROOT, shakemap, write
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCE = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.M | re.S)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_snippets_run(page, tmp_path):
+    options = {
+        "cwd": tmp_path,
+        "text": True,
+        "env": os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"},
+    }
+    if "store --clear" in page.read_text("utf-8"):
+        options["env"]["QUAKEYARD_CACHE"] = str(tmp_path / "cache")
+    write(tmp_path / "grid.xml", shakemap())
+    servers = []
+    try:
+        for language, label, code in FENCE.findall(page.read_text("utf-8")):
+            if label == "slurm":
+                compile(code, page.name, "exec")
+            elif label == "install":
+                subprocess.run(["sh", "-n", "-c", code], check=True)
+            elif label:
+                write(tmp_path / label, code)
+            else:
+                for command in (
+                    code.splitlines() if language == "sh" else [shlex.join([sys.executable, "-c", code])]
+                ):
+                    if command.endswith("&"):
+                        servers.append(
+                            subprocess.Popen(
+                                shlex.split(command[:-1]),
+                                stdout=subprocess.PIPE,
+                                stderr=subprocess.STDOUT,
+                                start_new_session=True,
+                                **options,
+                            )
+                        )
+                        assert any(
+                            re.search(" at:? +(tcp|http)://127.0.0.1", line) for line in servers[-1].stdout
+                        ), command
+                    else:
+                        done = subprocess.run(
+                            command, shell=True, capture_output=True, timeout=300, **options
+                        )
+                        assert done.returncode == 0, f"{command}\n{done.stderr}"
+    finally:
+        for server in servers:
+            os.killpg(server.pid, signal.SIGKILL)
+            server.communicate()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or re.search(rf"(?im)^#+ {anchor.replace('-', ' ')}$", target.read_text("utf-8"))
+
+
+def test_references_are_current():
+    assert PAGE.read_text("utf-8") == reference(), "run: make reference"
+    assert [
+        name for name in q.__all__ if f"`{name}`" not in (ROOT / "docs" / "python.md").read_text("utf-8")
+    ] == []
