@@ -53,8 +53,8 @@ def warn_of_scaling(suite: Suite, levels: Array, measure: str) -> None:
     largest = scale_factors(suite, levels, measure).max(axis=1)
     if not suite.synthetic and (stretched := int((largest > LARGE_SCALE).sum())):
         warn(
-            f"{stretched} of {len(suite)} records are scaled by more than {LARGE_SCALE:g} (up to "
-            f"{largest.max():.1f}). "
+            f"{stretched} of {len(suite)} records {'is' if stretched == 1 else 'are'} scaled by more than "
+            f"{LARGE_SCALE:g} (up to {np.ceil(10 * largest.max()) / 10:g}). "
             "A weak record scaled that far may not resemble strong shaking."
         )
     if measure == PGV and (drifting := [record.name for record in suite.ground or suite if drifts(record)]):

@@ -70,7 +70,7 @@ def structures(results: Saved) -> list[Section]:
 def _structure(results: Saved, entry: Saved) -> Section:
     name = entry["name"]
     section = _section(results, f"Structure: {name}", f"structure-{name}", [entry])
-    section.answers.append(f"Its first period is {words.number(entry['periods'][0])} s.")
+    section.answers.append(f"The first period of {name} is {words.number(entry['periods'][0])} s.")
     joint = [
         Series("", entry["levels"], values, "points", style=style)
         for style, values in enumerate(entry["joint"].values())
