@@ -17,9 +17,8 @@ from quakeyard.response.rocking_physics import Model, build_model
 from quakeyard.response.supports import Anchors, Block, Isolator, Support
 from quakeyard.work.tasks import Task
 
-SAMPLES_PER_TASK = (
-    12_000  # a millisecond or two: short enough to share out evenly, long enough to be worth it
-)
+# A millisecond or two: short enough to share out evenly, long enough to be worth it.
+SAMPLES_PER_TASK = 12_000
 _MOST_STEPS = 50_000_000
 _NO_HISTORY = np.zeros((0, 3))
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from queue import SimpleQueue
@@ -42,16 +42,20 @@ class Threads:
             raise InputError(f"workers must be a whole number of 1 or more, not {self.workers}.")
 
     def run(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Array]]:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        workers = min(self.workers or cores, len(tasks), 256)
+        cores = _cores()
+        workers = min(self.workers or len(cores), len(tasks), 256)
         if workers <= 1:
             yield from ((index, task()) for index, task in enumerate(tasks))
             return
-        waiting, stop = enumerate(tasks), Event()
+        waiting, go, stop = enumerate(tasks), Event(), Event()
         finished: SimpleQueue[tuple[int, Array] | BaseException] = SimpleQueue()
 
-        def work() -> None:
+        def work(core: int) -> None:
             try:
+                # Linux may start every thread on one core, and take longer to spread them than a job lasts.
+                _run_on([core])
+                go.wait()
+                _run_on(cores)
                 for index, task in waiting:
                     if stop.is_set():
                         return
@@ -61,14 +65,27 @@ class Threads:
 
         with ThreadPoolExecutor(workers) as executor:
             try:
-                for _ in range(workers):
-                    executor.submit(work)
+                for number in range(workers):
+                    executor.submit(work, cores[number % len(cores)])
+                go.set()
                 for _ in tasks:
                     if isinstance(outcome := finished.get(), BaseException):
                         raise outcome
                     yield outcome
             finally:
                 stop.set()
+                go.set()
+
+
+def _cores() -> list[int]:
+    return sorted(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1))
+
+
+def _run_on(cores: list[int]) -> None:
+    """Keep this thread to `cores`, where the system allows it."""
+    if hasattr(os, "sched_setaffinity"):
+        with suppress(OSError):
+            os.sched_setaffinity(0, cores)
 
 
 Progress = Callable[[str, int, int], None]
