@@ -12,7 +12,6 @@ from quakeyard.files.errors import InputError
 from quakeyard.files.measures import PGA, unit_of
 from quakeyard.fragility.curves import Curve, Lognormal
 
-CONFIDENCE = 0.9  # of every interval and band that Quakeyard reports
 TAILS = (0.05, 0.95)
 BOUND_BETA = 0.5
 _LARGEST_BETA = 10.0
