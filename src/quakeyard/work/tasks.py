@@ -1,17 +1,16 @@
 """Units of work, and running them on this machine's cores."""
 
-import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from queue import SimpleQueue
-from threading import Event
 from typing import Any, Protocol
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError
+from quakeyard.work.cores import MOST_THREADS, helped_by, usable_cores
 from quakeyard.work.store import Store, fingerprint
 
 
@@ -42,50 +41,37 @@ class Threads:
             raise InputError(f"workers must be a whole number of 1 or more, not {self.workers}.")
 
     def run(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Array]]:
-        cores = _cores()
-        workers = min(self.workers or len(cores), len(tasks), 256)
-        if workers <= 1:
-            yield from ((index, task()) for index, task in enumerate(tasks))
-            return
-        waiting, go, stop = enumerate(tasks), Event(), Event()
+        workers = min(self.workers or len(usable_cores()), len(tasks), MOST_THREADS)
+        waiting = deque(enumerate(tasks))
         finished: SimpleQueue[tuple[int, Array] | BaseException] = SimpleQueue()
 
-        def work(core: int) -> None:
+        def take_one() -> bool:
             try:
-                # Linux may start every thread on one core, and take longer to spread them than a job lasts.
-                _run_on([core])
-                go.wait()
-                _run_on(cores)
-                for index, task in waiting:
-                    if stop.is_set():
-                        return
-                    finished.put((index, task()))
+                index, task = waiting.popleft()
+            except IndexError:
+                return False
+            finished.put((index, task()))
+            return True
+
+        def take_all() -> None:
+            try:
+                while take_one():
+                    pass
             except BaseException as error:
+                waiting.clear()
                 finished.put(error)
 
-        with ThreadPoolExecutor(workers) as executor:
+        with helped_by(workers - 1, take_all):
             try:
-                for number in range(workers):
-                    executor.submit(work, cores[number % len(cores)])
-                go.set()
                 for _ in tasks:
+                    # The caller is one of the workers, whenever it has no result to pass on.
+                    if finished.empty():
+                        take_one()
                     if isinstance(outcome := finished.get(), BaseException):
                         raise outcome
                     yield outcome
             finally:
-                stop.set()
-                go.set()
-
-
-def _cores() -> list[int]:
-    return sorted(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1))
-
-
-def _run_on(cores: list[int]) -> None:
-    """Keep this thread to `cores`, where the system allows it."""
-    if hasattr(os, "sched_setaffinity"):
-        with suppress(OSError):
-            os.sched_setaffinity(0, cores)
+                waiting.clear()
 
 
 Progress = Callable[[str, int, int], None]
