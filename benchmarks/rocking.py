@@ -14,6 +14,7 @@ import numpy as np
 import quakeyard as q
 from benchmarks.measure import best, scratch, show, skip
 from benchmarks.rk4 import G, rock_rk4
+from quakeyard.work.cores import usable_cores
 
 BLOCK, LEVELS = q.Block(0.51, 1.5), np.arange(1, 31) / 20
 SUPPORTS = {
@@ -64,11 +65,14 @@ def run() -> None:
 def _gain_of_the_machine(record) -> float:
     """What a second core gives to two equal jobs that share nothing. On a busy host it is well below 2."""
 
-    def job(_: object = None) -> None:
+    def job(core: int | None = None) -> None:
+        if core is not None and hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(0, [core])
         rock_rk4(BLOCK, record, SUPPORTS["isolated"])
 
+    cores = (usable_cores() * 2)[:2]
     with ThreadPoolExecutor(2) as pool:
-        return 2 * best(job, 2) / best(lambda: list(pool.map(job, range(2))), 2)
+        return 2 * best(job, 2) / best(lambda: list(pool.map(job, cores)), 2)
 
 
 def solve_ivp_peak(record) -> float:
