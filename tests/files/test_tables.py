@@ -56,6 +56,7 @@ def test_what_is_no_number_is_refused(text):
         ("9,80665 m/s²", "acceleration", 1),
         ("30 %g", "acceleration", 0.3),
         ("5%", "number", 0.05),
+        ("５１．５ｃｍ", "length", 0.515),
     ],
 )
 def test_units_are_converted(text, dimension, value):
@@ -75,7 +76,9 @@ def test_units_are_converted(text, dimension, value):
         ("name,width (m),Width [cm]\nA,1,2\n", "both"),
         ("name,widht (m)\nA,1\n", "width"),
         ("name,width (m)\nA,\n", "is empty"),
+        ("name,width (m)\nA,n/a\n", '"n/a" stands where a number is needed'),
         ("name,width (m)\nA,#REF!\n", "not a number"),
+        ('name,width (m)\nA,"one\ntwo"\n', '"one two" is not a number'),
         ("name,width (m)\nA,1 ft 6 in\n", "not a unit"),
         ("name,width (m)\n#A,1\nB,2\n", "a name or a comment"),
         ('name,width (m)\n"A,1\nB,2\n', "quote is not closed"),
@@ -128,6 +131,28 @@ def test_synonyms_and_hemispheres():
 def test_code_pages_are_recognized_and_announced(name, encoding):
     with pytest.warns(q.QuakeyardWarning, match="not UTF-8"):
         assert rows(f"name,width (m)\n{name},1\n".encode(encoding), WIDTH) == [(name, 1)]
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file():
+    content = "name,width (m)\nПодстанция,1\n".encode() + b"Pe\xf1a,2\n"
+    with pytest.warns(q.QuakeyardWarning, match="line 3: a character is not UTF-8"):
+        assert rows(content, WIDTH) == [("Подстанция", 1), ("Pe\ufffda", 2)]
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#NAME?", "#¡VALOR!", "#Н/Д", "#NV", "####", "#error"])
+def test_failed_formula_at_the_start_of_a_row_is_no_comment(cell):
+    with pytest.raises(q.InputError, match=r"row 3.*is not a number"):
+        rows(f"width (m),cost,name\n1,5,7\n{cell},6,8\n3,7,9\n", WIDTH, COST)
+
+
+def test_rows_switched_off_stay_comments():
+    content = "width (m),name\n1,A\n#2,B\n# 3,C\n#note\n#####\n4,D\n"
+    assert rows(content, WIDTH) == [("A", 1), ("D", 4)]
+
+
+def test_comment_that_may_be_a_numbered_name_is_announced():
+    with pytest.warns(q.QuakeyardWarning, match='row 3: "# 2 pump" was taken as a comment'):
+        assert rows("name,width (m)\n#1 pump,1\n# 2 pump,2\n", WIDTH) == [("#1 pump", 1)]
 
 
 def test_costs_take_signs_and_separators_but_only_one_currency():

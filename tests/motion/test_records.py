@@ -67,12 +67,18 @@ def test_old_at2_header_and_touching_numbers(tmp_path):
         ("# time_s acc_g\n0 0.1\n0.01 -0.25\n0.02 0.05\n", {}),
         ("acc_g\n0.1\n-0.25\n0.05\n", {"dt": 0.01}),
         ("time,acc (g),vel (cm/s)\n0,0.1,1\n0.01,-0.25,2\n0.02,0.05,3\n", {}),
+        ("time,acc (g),note\n0,0.1,start\n0.01,-0.25,\n0.02,0.05,end\n", {}),
+        ("Units: g\nstation;time;acc\nAB;0;0,1\nAB;0,01;-0,25\nAB;0,02;0,05\n", {}),
+        ("time,acc (g),z\n0,0.1,1\n0.01,-0.25,2\n0.02,0.05,3\n", {}),
+        ("# time, acc, as filtered\n0 0.1\n0.01 -0.25\n0.02 0.05\n", {"unit": "g"}),
+        ("time,acc (g)\n#-0.01,0.7\n0,0.1\n0.01,-0.25\n0.02,0.05\n", {}),
     ],
 )
 def test_plain_columns(text, options, tmp_path):
     (record,) = q.read_records(write(tmp_path / "plain", text), **options)
     assert record.dt == pytest.approx(0.01)
     assert record.acceleration == pytest.approx([0.1, -0.25, 0.05])
+    assert not record.vertical
 
 
 @pytest.mark.parametrize(
@@ -96,8 +102,14 @@ def test_plain_columns(text, options, tmp_path):
         (at2(WAVE).replace("NPTS= 200", "NPTS= 100"), {}, "declares 100"),
         (at2(WAVE).replace("NPTS= 200", "NPTS= 999999999"), {}, "limit"),
         ("Dear colleague,\nplease find attached\n", {}, "not a record"),
+        ("0.1\n#N/A\n0.2\n", {"unit": "g", "dt": 0.01}, 'row 2.*"#N/A" is not a number'),
+        ("#DIV/0!\n0.1\n0.2\n", {"unit": "g", "dt": 0.01}, 'row 1.*"#DIV/0!" is not a number'),
+        ("0.1\n####\n0.2\n", {"unit": "g", "dt": 0.01}, 'row 2.*"####" is not a number'),
+        ("t,acc (g)\n####,0.1\n0.01,0.2\n0.02,0.1\n", {}, 'row 2.*"####" is not a number'),
+        ("0,\n0.01,0.2\n0.02,0.1\n", {"unit": "g", "dt": 0.01}, "row 1.*is empty"),
+        ("t,acc (g),note\n0,0,1,a\n0.01,0.2,b\n0.02,0.1,c\n", {}, "row 2: 4 cells under 3"),
     ],
-    ids=range(18),
+    ids=range(24),
 )
 def test_what_is_not_a_usable_record_is_refused_by_name(text, options, cause, tmp_path):
     with pytest.raises(q.InputError, match=cause):

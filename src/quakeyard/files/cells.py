@@ -16,6 +16,8 @@ WORKBOOK = "workbook"
 UNCOMPUTED = "=(formula never calculated)"
 SEPARATORS = ("\t", ";", ",", "|", ALIGNED)
 _UNCOMPUTED = re.compile(rb'<c r="([A-Z]+\d+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+# As spreadsheets write them in several languages.
+_FAILED = re.compile(r"#(?:N/?[ABDV]|N\.A\.|[НH]/Д|I/T|YOK|[¡¿]?[^\W\d_][\w/]*[!?])")
 
 
 class Stored(str):
@@ -32,6 +34,11 @@ class Sheet:
     separator: str
     rows: list[list[str]]
     row_numbers: list[int]
+
+
+def is_failed_formula(cell: str) -> bool:
+    """Whether a cell is a spreadsheet's error, such as #N/A or #DIV/0!, which only looks like a comment."""
+    return cell.isupper() and _FAILED.fullmatch(cell) is not None
 
 
 def require_row_limit(text: str, name: str, limit: int = limits.ROWS) -> None:

@@ -168,6 +168,13 @@ def _marked_encoding(data: bytes) -> str | None:
 def _decode_code_page(data: bytes, name: str) -> str:
     if b"\x00" in data.rstrip(b"\x00"):
         raise InputError(f"{name}: this is not a text file.")
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    # Text in a code page is valid UTF-8 here and there by chance, but not for the most part.
+    if len(text) - len(text.encode("ascii", "ignore")) - damaged >= 4 * damaged:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        warn(f'{name}, line {line}: a character is not UTF-8, as the rest is, and was read as "\ufffd".')
+        return text
     encoding = _guess_code_page(data)
     text = data.decode(encoding, errors="replace")
     example = re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)

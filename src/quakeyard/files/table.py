@@ -48,12 +48,14 @@ class Table:
 
     def flag(self, row: int, column: str | None, problem: str) -> None:
         """Note a problem, unless that cell already has one."""
-        self.problems.setdefault((row, column or ""), f"{self.place(row, column)}: {problem}")
+        message = f"{self.place(row, column)}: {problem}".replace("\n", " ")
+        self.problems.setdefault((row, column or ""), message)
 
     def flag_where(self, bad: Array, column: str, problem: str) -> None:
         """Note a problem for each marked row. The message follows the cell's text."""
         for row in np.flatnonzero(bad).tolist():
-            self.flag(row, column, f"{self.rows[row][self.headings[column].index]} {problem}")
+            cell = self.rows[row][self.headings[column].index]
+            self.flag(row, column, _lacking(cell) if cell.casefold() in BLANKS else f"{cell} {problem}")
 
     def check(self) -> None:
         raise_all([self.problems[key] for key in sorted(self.problems)])
@@ -79,7 +81,7 @@ class Table:
         for row, cell in enumerate(cells):
             if cell.casefold() in BLANKS:
                 if spec.required:
-                    self.flag(row, column, "is empty.")
+                    self.flag(row, column, _lacking(cell))
                 continue
             try:
                 if spec.kind == MONEY:
@@ -209,6 +211,10 @@ def require_agreement(stated: str, given: str, dimension: str) -> None:
     """Refuse a unit from the user that contradicts the file's own."""
     if units.factor(stated, dimension) != units.factor(given, dimension):
         raise InputError(f'the file says "{stated}", but the unit "{given}" was given.')
+
+
+def _lacking(cell: str) -> str:
+    return f'"{cell}" stands where a number is needed.' if cell else "is empty."
 
 
 def _typed_marks(cells: list[str]) -> set[str]:

@@ -174,14 +174,29 @@ def _is_slip(cell: str, column: Column) -> bool:
 
 def _is_comment(row: list[str], kinds: dict[int, str], place: str) -> bool:
     """A row such as "#1 pump" is data, and "# pump" is a comment. "#pump" with values could be either."""
-    has_values = sum(bool(row[index]) for index in kinds if index < len(row)) > 1
-    if kinds.get(0, TEXT) != TEXT or not has_values or not re.match(r"#[^\s#]", row[0]):
+    beside = [row[index] for index in kinds if 0 < index < len(row) and row[index]]
+    if cells.is_failed_formula(row[0]):
+        return False
+    if kinds.get(0, TEXT) != TEXT:
+        # "#0.1" is a row that was switched off. "####" or "#word" beside numbers is a number that was lost.
+        if not beside:
+            return len(kinds) > 1 or not re.fullmatch("##+", row[0])
+        return not (re.fullmatch(r"#[^\d\s]+", row[0]) and all(map(_holds_digit, beside)))
+    if len(beside) + (0 in kinds) < 2:
+        return True
+    if re.match(r"#\s+\d+\s+[^\W\d]", row[0]):
+        warn(f'{place}: "{row[0]}" was taken as a comment. If it is a name, remove the space after #.')
+    if not re.match(r"#[^\s#]", row[0]):
         return True
     if row[0][1].isdigit():
         return False
     raise InputError(
         f'{place}: is "{row[0]}" a name or a comment? Put a space after # for a comment, or remove it.'
     )
+
+
+def _holds_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
 
 
 def _is_units_row(row: list[str], kinds: dict[int, str]) -> bool:

@@ -49,6 +49,7 @@ UNITS: dict[str, dict[str, float]] = {
 }
 # Where practice differs too much between users for a data file to go without a unit.
 NEEDS_UNIT = frozenset({"length", "distance", "acceleration", "velocity", "duration", "mass", "stress"})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type them
 _QUANTITY = re.compile(r"([-+−]?[\d.,]+(?:[ '’\u00a0\u202f]\d{3}[\d.,]*)*(?:[eEdD][-+]?\d+)?)\s*(.*)", re.S)
 
 
@@ -85,7 +86,7 @@ def examples(dimension: str) -> str:
 
 def split_quantity(text: str) -> tuple[str, str]:
     """The number and the unit in a text such as "51 cm"."""
-    match = _QUANTITY.fullmatch(text.strip())
+    match = _QUANTITY.fullmatch((text if text.isascii() else text.translate(_FULL_WIDTH)).strip())
     if match is None:
         raise InputError(f'"{text}" is not a number.')
     return match[1], match[2]

@@ -12,7 +12,7 @@ from quakeyard.files.cells import ALIGNED, Sheet
 from quakeyard.files.columns import Column, is_unit, match_header
 from quakeyard.files.errors import InputError, warn
 from quakeyard.files.table import Table
-from quakeyard.files.tables import table_in_sheet
+from quakeyard.files.tables import HEADER_SEARCH_ROWS, table_in_sheet
 from quakeyard.motion.formats.source import NotARecordError, Source
 from quakeyard.motion.record import Record
 
@@ -30,6 +30,9 @@ _HEAD_LINES = 300
 def read(source: Source) -> list[Record]:
     cells.require_row_limit(source.text, source.name, limits.SAMPLES)
     head = source.text[:100_000].split("\n")[:_HEAD_LINES]
+    for separator in "\t;,|":
+        if _wide_header([line.split(separator) for line in head if line.strip()]) is not None:
+            return [_record(source, cells.split_text(source.text, separator, source.name))]
     numeric = [line.strip(" ") for line in head if _STARTS_WITH_VALUES.match(line)]
     if len(numeric) < 2:
         raise NotARecordError(f"{source.name}: this is not a record in any format that Quakeyard reads.")
@@ -42,7 +45,9 @@ def read(source: Source) -> list[Record]:
 
 def read_workbook(data: bytes, source: Source) -> list[Record]:
     sheets = [
-        sheet for sheet in cells.read_workbook(data, source.name) if sum(map(_is_data, sheet.rows[:99])) > 1
+        sheet
+        for sheet in cells.read_workbook(data, source.name)
+        if sum(map(_is_data, sheet.rows[:99])) > 1 or _wide_header(sheet.rows) is not None
     ]
     if len(sheets) != 1:
         raise NotARecordError(
@@ -78,14 +83,22 @@ def _separator(source: Source, numeric: list[str], head: list[str]) -> str:
 
 
 def _is_data(row: list[str]) -> bool:
-    return all(_VALUE.fullmatch(cell) for cell in row if cell)
+    return all(_VALUE.fullmatch(cell) or cells.is_failed_formula(cell) for cell in row if cell)
 
 
-def _record(source: Source, sheet: Sheet) -> Record:
+def _wide_header(rows: list[list[str]]) -> int | None:
+    """The row that names time and acceleration among other columns, which may then hold anything."""
+    for index, (row, below) in enumerate(pairwise(rows[:HEADER_SEARCH_ROWS])):
+        is_wide = sum(bool(cell.strip()) for cell in row) > 2 and len(below) > 1
+        if is_wide and not _is_data(row) and len(match_header(row, [_TIME, _ACCELERATION])) == 2:
+            return index
+    return None
+
+
+def _first_sample(source: Source, sheet: Sheet) -> int:
     start = next((index for index, row in enumerate(sheet.rows[:_HEAD_LINES]) if _is_data(row)), None)
     if start is None:
         raise NotARecordError(f"{source.name}: this is not a record in any format that Quakeyard reads.")
-    above = [" ".join(row) for row in sheet.rows[:start]]
     # What looks like the row before the first is a damaged sample, unless it is a title that begins with a
     # year.
     before, first = sheet.rows[start - 1], sheet.rows[start]
@@ -95,29 +108,41 @@ def _record(source: Source, sheet: Sheet) -> Record:
         and _VALUE.fullmatch(before[0])
         and not re.fullmatch(r"[12]\d{3}", before[0])
     ):
-        raise source.error(f'"{above[-1][:60]}" is not a row of numbers.', sheet.row_numbers[start - 1] - 1)
-    notes = "\n".join(above)
+        shown = " ".join(before)[:60]
+        raise source.error(f'"{shown}" is not a row of numbers.', sheet.row_numbers[start - 1] - 1)
+    return start
+
+
+def _record(source: Source, sheet: Sheet) -> Record:
+    wide = _wide_header(sheet.rows) if sheet.separator != ALIGNED else None
+    start = _first_sample(source, sheet) if wide is None else wide
+    notes = "\n".join(" ".join(row) for row in sheet.rows[:start])
     stated = re.search(r"\bunits?\b\s*(?:[:=]|of|are)?\s*([^\s,;)]+)", notes, re.I)
     unit = stated[1].rstrip(".") if stated and is_unit(stated[1], "acceleration") else None
     if stated and unit is None:
         source.require_acceleration(stated[1])
-    table = _table(source, sheet, start, unit)
+    if unit and source.unit:
+        source.record(np.zeros(2), unit, source.dt or 1, "", False)  # the two must agree
+    columns = [_TIME, replace(_ACCELERATION, unit=unit or source.unit)]
+    if wide is None:
+        table = _table(source, sheet, start, columns)
+    else:
+        table = table_in_sheet(sheet, source.name, columns)
     values, times = table.numbers("acceleration"), table.numbers("time")
     table.check()
     if "time" in table:
         values, dt = _evenly_spaced(table, times, values)
     else:
         dt = _stated_step(source, notes, values)
-    vertical = re.search(r"\b(vertical|up|ud|z)\b", table.header[-1].replace("_", " "), re.I) is not None
+    heading = table.header[table.headings["acceleration"].index].replace("_", " ")
+    vertical = re.search(r"\b(vertical|up|ud|z)\b", heading, re.I) is not None
     return replace(source, unit=None).record(values, "g", dt, source.file_name.stem, vertical)
 
 
-def _table(source: Source, sheet: Sheet, start: int, unit: str | None) -> Table:
+def _table(source: Source, sheet: Sheet, start: int, columns: list[Column]) -> Table:
     """The table under the file's own header if we know its words, or else under one of ours."""
-    filled = [index for index, cell in enumerate(sheet.rows[start]) if cell]
-    if unit and source.unit:
-        source.record(np.zeros(2), unit, source.dt or 1, "", False)  # the two must agree
-    columns = [_TIME, replace(_ACCELERATION, unit=unit or source.unit)]
+    samples = list(filter(_is_data, sheet.rows[start : start + 50]))
+    filled = sorted({index for row in samples for index, cell in enumerate(row) if cell})
     above = [
         _header_cells(row, len(filled), sheet.separator) for row in sheet.rows[max(start - 2, 0) : start]
     ]
@@ -145,22 +170,23 @@ def _table(source: Source, sheet: Sheet, start: int, unit: str | None) -> Table:
     source.require_acceleration(
         re.sub(r"(?i)\bvel\b", "velocity", re.sub(r"(?i)\bdisp?\b", "displacement", theirs[-1]))
     )
-    header = [""] * len(sheet.rows[start])
+    header = [""] * max(len(sheet.rows[start]), filled[-1] + 1)
     for index, column, text in zip(filled, columns[-len(filled) :], theirs, strict=True):
         header[index] = f"{column.name} ({_unit_in(text, column.kind)})".removesuffix(" ()")
     ours = replace(sheet, rows=[header, *sheet.rows[start:]], row_numbers=[0, *sheet.row_numbers[start:]])
-    if not (
-        columns[1].unit or "(" in header[filled[-1]] or re.search(r"[gls2²]$", sheet.rows[start][filled[-1]])
-    ):
+    first_value = next(row[filled[-1]] for row in samples if any(row[filled[-1] :]))
+    if not (columns[1].unit or "(" in header[filled[-1]] or re.search(r"[gls2²]$", first_value)):
         raise source.error(
             'the file does not state the unit of its accelerations. Give one, such as "g" or "gal".'
         )
     table = table_in_sheet(ours, source.name, columns)
-    table.header = [*table.header[:-1], theirs[-1]]
+    table.header[filled[-1]] = theirs[-1]
     return table
 
 
 def _header_cells(row: list[str], count: int, separator: str) -> list[str]:
+    if any(map(_VALUE.fullmatch, row[1:])):
+        return row
     row = [row[0].lstrip("#/ "), *row[1:]]
     if separator == ALIGNED:
         row = [cell for cell in row if cell]
