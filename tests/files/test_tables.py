@@ -145,6 +145,10 @@ def test_failed_formula_at_the_start_of_a_row_is_no_comment(cell):
         rows(f"width (m),cost,name\n1,5,7\n{cell},6,8\n3,7,9\n", WIDTH, COST)
 
 
+def test_names_that_look_alike_are_alike():
+    assert rows("name\nold breakers\nold\u00a0breakers\n") == [("old breakers",)] * 2
+
+
 def test_rows_switched_off_stay_comments():
     content = "width (m),name\n1,A\n#2,B\n# 3,C\n#note\n#####\n4,D\n"
     assert rows(content, WIDTH) == [("A", 1), ("D", 4)]

@@ -69,6 +69,7 @@ def test_old_at2_header_and_touching_numbers(tmp_path):
         ("time,acc (g),vel (cm/s)\n0,0.1,1\n0.01,-0.25,2\n0.02,0.05,3\n", {}),
         ("time,acc (g),note\n0,0.1,start\n0.01,-0.25,\n0.02,0.05,end\n", {}),
         ("Units: g\nstation;time;acc\nAB;0;0,1\nAB;0,01;-0,25\nAB;0,02;0,05\n", {}),
+        ('"at","time","acc (g)"\n"A","0","0.1"\n"A","0.01","-0.25"\n"A","0.02","0.05"\n', {}),
         ("time,acc (g),z\n0,0.1,1\n0.01,-0.25,2\n0.02,0.05,3\n", {}),
         ("# time, acc, as filtered\n0 0.1\n0.01 -0.25\n0.02 0.05\n", {"unit": "g"}),
         ("time,acc (g)\n#-0.01,0.7\n0,0.1\n0.01,-0.25\n0.02,0.05\n", {}),

@@ -61,8 +61,8 @@ class Table:
         raise_all([self.problems[key] for key in sorted(self.problems)])
 
     def text(self, column: str) -> list[str]:
-        """A column exactly as typed, with "" for blanks."""
-        texts = [str(cell) for cell in self._cells(column)]
+        """A column as typed, with "" for blanks. A no-break space is a space, so that equal names match."""
+        texts = [cell.replace("\u00a0", " ") for cell in self._cells(column)]
         if self.columns[column].required:
             for row in [row for row, text in enumerate(texts) if not text]:
                 self.flag(row, column, "is empty.")

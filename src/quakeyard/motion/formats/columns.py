@@ -30,8 +30,9 @@ _HEAD_LINES = 300
 def read(source: Source) -> list[Record]:
     cells.require_row_limit(source.text, source.name, limits.SAMPLES)
     head = source.text[:100_000].split("\n")[:_HEAD_LINES]
+    unquoted = [line.replace('"', "") for line in head if line.strip()]
     for separator in "\t;,|":
-        if _wide_header([line.split(separator) for line in head if line.strip()]) is not None:
+        if _wide_header([line.split(separator) for line in unquoted]) is not None:
             return [_record(source, cells.split_text(source.text, separator, source.name))]
     numeric = [line.strip(" ") for line in head if _STARTS_WITH_VALUES.match(line)]
     if len(numeric) < 2:
