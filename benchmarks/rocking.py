@@ -148,7 +148,7 @@ if __name__ == "__main__":
     from quakeyard.response.rocking_kernel import solve
 
     seconds = {name: ours(support) for name, support in SUPPORTS.items()}
-    assembly = solve.inspect_asm(solve.signatures[0])
+    assembly = solve.__wrapped__.inspect_asm(solve.__wrapped__.signatures[0])
     print(
         json.dumps(
             [

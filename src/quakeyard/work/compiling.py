@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import numba
@@ -26,8 +27,21 @@ event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls."""
-    return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+    """Compile a function that Python calls. Numba's dispatcher is the result's `__wrapped__`."""
+    compiled = numba.njit(function, cache=True, nogil=True, error_model="numpy")
+
+    @wraps(compiled, updated=())
+    def call(*arguments: Any) -> Any:
+        try:
+            return compiled(*arguments)
+        except SystemError as error:
+            # Ctrl-C lands while Numba hands back an array, and Numba does not look for it there.
+            cause: BaseException = error
+            while isinstance(cause, SystemError) and cause.__cause__:
+                cause = cause.__cause__
+            raise cause from None
+
+    return call
 
 
 def inlined(function: Callable[..., Any]) -> Any:
