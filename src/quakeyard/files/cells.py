@@ -14,7 +14,8 @@ from quakeyard.files.errors import InputError
 ALIGNED = " "
 WORKBOOK = "workbook"
 UNCOMPUTED = "=(formula never calculated)"
-SEPARATORS = ("\t", ";", ",", "|", ALIGNED)
+DELIMITERS = ("\t", ";", ",", "|")
+SEPARATORS = (*DELIMITERS, ALIGNED)
 _UNCOMPUTED = re.compile(rb'<c r="([A-Z]+\d+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 # As spreadsheets write them in several languages.
 _FAILED = re.compile(r"#(?:N/?[ABDV]|N\.A\.|[НH]/Д|I/T|YOK|[¡¿]?[^\W\d_][\w/]*[!?])")
@@ -44,7 +45,7 @@ def is_failed_formula(cell: str) -> bool:
 def require_row_limit(text: str, name: str, limit: int = limits.ROWS) -> None:
     if text.count("\n") > limit + 1000:
         raise InputError(f"{name}: more than the limit of {limit:,} rows.")
-    if max(map(text.count, SEPARATORS[:-1])) > limits.CELLS:
+    if max(map(text.count, DELIMITERS)) > limits.CELLS:
         raise InputError(f"{name}: more than the limit of {limits.CELLS:,} cells.")
 
 

@@ -173,30 +173,35 @@ def _is_slip(cell: str, column: Column) -> bool:
 
 
 def _is_comment(row: list[str], kinds: dict[int, str], place: str) -> bool:
-    """A row such as "#1 pump" is data, and "# pump" is a comment. "#pump" with values could be either."""
-    beside = [row[index] for index in kinds if 0 < index < len(row) and row[index]]
-    if cells.is_failed_formula(row[0]):
+    """Whether a row that starts like a comment is one."""
+    first, beside = row[0], [row[index] for index in kinds if 0 < index < len(row) and row[index]]
+    if cells.is_failed_formula(first):
         return False
     if kinds.get(0, TEXT) != TEXT:
-        # "#0.1" is a row that was switched off. "####" or "#word" beside numbers is a number that was lost.
-        if not beside:
-            return len(kinds) > 1 or not re.fullmatch("##+", row[0])
-        return not (re.fullmatch(r"#[^\d\s]+", row[0]) and all(map(_holds_digit, beside)))
-    if len(beside) + (0 in kinds) < 2:
-        return True
-    if re.match(r"#\s+\d+\s+[^\W\d]", row[0]):
-        warn(f'{place}: "{row[0]}" was taken as a comment. If it is a name, remove the space after #.')
-    if not re.match(r"#[^\s#]", row[0]):
-        return True
-    if row[0][1].isdigit():
+        return not _is_lost_number(first, beside, only_column=len(kinds) == 1)
+    has_values = len(beside) + (0 in kinds) > 1
+    return not (has_values and _is_name(first, place))
+
+
+def _is_lost_number(cell: str, beside: list[str], only_column: bool) -> bool:
+    """A cell such as "####", or "#word" beside numbers, was a number. "#0.1" is a row switched off."""
+    if not beside:
+        return only_column and re.fullmatch("##+", cell) is not None
+    are_numbers = all(any(map(str.isdigit, other)) for other in beside)
+    return are_numbers and re.fullmatch(r"#[^\d\s]+", cell) is not None
+
+
+def _is_name(cell: str, place: str) -> bool:
+    """A cell such as "#1 pump" is a name, and "# pump" is a comment. "#pump" could be either."""
+    if re.match(r"#\s+\d+\s+[^\W\d]", cell):
+        warn(f'{place}: "{cell}" was taken as a comment. If it is a name, remove the space after #.')
+    if not re.match(r"#[^\s#]", cell):
         return False
+    if cell[1].isdigit():
+        return True
     raise InputError(
-        f'{place}: is "{row[0]}" a name or a comment? Put a space after # for a comment, or remove it.'
+        f'{place}: is "{cell}" a name or a comment? Put a space after # for a comment, or remove it.'
     )
-
-
-def _holds_digit(cell: str) -> bool:
-    return any(map(str.isdigit, cell))
 
 
 def _is_units_row(row: list[str], kinds: dict[int, str]) -> bool:

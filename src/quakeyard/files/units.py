@@ -49,7 +49,8 @@ UNITS: dict[str, dict[str, float]] = {
 }
 # Where practice differs too much between users for a data file to go without a unit.
 NEEDS_UNIT = frozenset({"length", "distance", "acceleration", "velocity", "duration", "mass", "stress"})
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type them
+# As East Asian keyboards type them. NFKC would also turn "10²" into "102".
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _QUANTITY = re.compile(r"([-+−]?[\d.,]+(?:[ '’\u00a0\u202f]\d{3}[\d.,]*)*(?:[eEdD][-+]?\d+)?)\s*(.*)", re.S)
 
 

@@ -10,8 +10,8 @@ from quakeyard.files import cells, limits
 from quakeyard.files.arrays import Array
 from quakeyard.files.cells import ALIGNED, Sheet
 from quakeyard.files.columns import Column, is_unit, match_header
-from quakeyard.files.errors import InputError, warn
-from quakeyard.files.table import Table
+from quakeyard.files.errors import InputError, located, warn
+from quakeyard.files.table import Table, require_agreement
 from quakeyard.files.tables import HEADER_SEARCH_ROWS, table_in_sheet
 from quakeyard.motion.formats.source import NotARecordError, Source
 from quakeyard.motion.record import Record
@@ -31,7 +31,7 @@ def read(source: Source) -> list[Record]:
     cells.require_row_limit(source.text, source.name, limits.SAMPLES)
     head = source.text[:100_000].split("\n")[:_HEAD_LINES]
     unquoted = [line.replace('"', "") for line in head if line.strip()]
-    for separator in "\t;,|":
+    for separator in cells.DELIMITERS:
         if _wide_header([line.split(separator) for line in unquoted]) is not None:
             return [_record(source, cells.split_text(source.text, separator, source.name))]
     numeric = [line.strip(" ") for line in head if _STARTS_WITH_VALUES.match(line)]
@@ -123,7 +123,8 @@ def _record(source: Source, sheet: Sheet) -> Record:
     if stated and unit is None:
         source.require_acceleration(stated[1])
     if unit and source.unit:
-        source.record(np.zeros(2), unit, source.dt or 1, "", False)  # the two must agree
+        with located(source.name):
+            require_agreement(unit, source.unit, "acceleration")
     columns = [_TIME, replace(_ACCELERATION, unit=unit or source.unit)]
     if wide is None:
         table = _table(source, sheet, start, columns)
