@@ -7,8 +7,9 @@ from benchmarks import opensees
 from benchmarks.measure import best, scratch, show, skip
 from benchmarks.rk4 import rock_rk4
 from benchmarks.rocking import LEVELS
-from quakeyard.fragility.ida import slide_all
+from quakeyard.fragility.ida import failures
 from quakeyard.response.flexing import find_modes, peak_demands
+from quakeyard.response.rigid import sliding_limit
 from quakeyard.running import load_study
 from quakeyard.sections.structures.compute import frame_of, gauge_of
 from quakeyard.studies.examples import write_example
@@ -65,7 +66,7 @@ def _sliding(suite) -> None:
         )
         * 5
     )
-    ours = best(lambda: slide_all([(0.3, None)], suite, LEVELS, "PGA"))
+    ours = best(lambda: failures([sliding_limit(0.3, None, 0.1)], suite, LEVELS, "PGA"))
     show(
         "sliding, per record and level, against pyslammer",
         theirs / ours,

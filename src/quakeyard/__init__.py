@@ -38,8 +38,7 @@ _HOMES = {
     "systems.facilities.facility_files": ("read_facility",),
     "systems.grids.grid_files": ("read_grid",),
     "surfaces.surface": ("Surface", "sliding_surface", "toppling_surface"),
-    "risk.rates": ("failure_rate", "reliability_index"),
-    "risk.at_site": ("failure_interval",),
+    "risk.rates": ("failure_fractiles", "failure_interval", "failure_rate", "reliability_index"),
     "results": ("read_results",),
     "running": ("run_study",),
 }
@@ -74,8 +73,12 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from quakeyard.response.sliding import slide as slide
     from quakeyard.response.supports import Anchors as Anchors, Block as Block, Isolator as Isolator
     from quakeyard.results import read_results as read_results
-    from quakeyard.risk.at_site import failure_interval as failure_interval
-    from quakeyard.risk.rates import failure_rate as failure_rate, reliability_index as reliability_index
+    from quakeyard.risk.rates import (
+        failure_fractiles as failure_fractiles,
+        failure_interval as failure_interval,
+        failure_rate as failure_rate,
+        reliability_index as reliability_index,
+    )
     from quakeyard.running import run_study as run_study
     from quakeyard.surfaces.surface import (
         Surface as Surface,

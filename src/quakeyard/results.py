@@ -42,7 +42,11 @@ class Results(Mapping[str, Any]):
                 entries = (
                     own.entries if isinstance(own, _Typed) else _adapter(layout.saved).validate_python(own)
                 )
-                chapters.append(Chapter(layout.parts(entries, about), section.leads))
+                chapters.append(
+                    Chapter(
+                        layout.parts(entries, about), section.leads, any(map(saved.get, section.introduces))
+                    )
+                )
         self._document = Document(about, chapters)
 
     def __getitem__(self, key: str) -> Any:

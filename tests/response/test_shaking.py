@@ -9,10 +9,11 @@ from hypothesis import example, given, settings, strategies as st
 import quakeyard as q
 from benchmarks import shake_table
 from benchmarks.moreau import shake_moreau
-from quakeyard.response.bolts import AREAS, Bolts, grade_name, size_name
+from quakeyard.response.bolt_tables import GRADES, grade_name, size_name, stress_area
+from quakeyard.response.bolts import Bolts
 from quakeyard.response.contact_physics import Body, land, land_flat
-from quakeyard.response.shaking import Stance
-from quakeyard.response.standing import BREAK, FAILURE, SLACK, TOPPLING, TRAVEL, Standing
+from quakeyard.response.rigid import BREAK, FAILURE, SLACK, TOPPLING, TRAVEL, rigid_limits
+from quakeyard.response.shaking import Elevation
 from tests.support import EE2, SUPPORTS, p695, public, reference, support_of
 
 G = 9.80665
@@ -106,7 +107,7 @@ SIZES = st.tuples(st.floats(0.1, 2), st.floats(0.1, 3), st.floats(-0.8, 0.8), st
 @example((0.625, 2.5, -0.25, 2.25), 0.34375, 0.0, 0.0, -1.0, -1.0)  # a grazing jam
 def test_energy_never_grows_at_an_impact(sizes, tilt, along, falling, spin, side):
     width, height, share, friction = sizes
-    body = Body(*Stance(q.Block(width, height, share * width), None, friction).constants(1)[0])
+    body = Body(*Elevation(q.Block(width, height, share * width), None, friction).constants(1)[0])
 
     def energy(state):
         return state[3] ** 2 + state[4] ** 2 + state[5] ** 2 / body.per_inertia
@@ -165,7 +166,7 @@ def test_bolts_hold_shear_until_they_break():
 
 def test_limits_of_an_isolator_are_those_of_single_histories():
     records, scales = q.load_suite("p695-far-field")[:8], np.tile([1.0, 2.0, 3.0], (8, 1))
-    standing = Standing((Stance(EE2, SUPPORTS["isolated"]),), slack=0.4, travel=0.2)
+    limits = rigid_limits([Elevation(EE2, SUPPORTS["isolated"])], slack=0.4, travel=0.2)
     results = [
         [q.rock(EE2, r.scaled_to(s * r.pga), SUPPORTS["isolated"]) for s in scales[0]] for r in records
     ]
@@ -173,25 +174,25 @@ def test_limits_of_an_isolator_are_those_of_single_histories():
     taut = [
         [np.abs(each.base_displacement + 3 * each.rotation).max() >= 0.4 for each in row] for row in results
     ]
-    assert standing.failed(TRAVEL, records, scales).tolist() == far and 0 < np.sum(far) < 24
-    assert standing.failed(SLACK, records, scales).tolist() == taut
-    assert (standing.failed(FAILURE, records, scales) == np.logical_or(far, taut)).all()
+    assert limits[TRAVEL].reached(records, scales).tolist() == far and 0 < np.sum(far) < 24
+    assert limits[SLACK].reached(records, scales).tolist() == taut
+    assert (limits[FAILURE].reached(records, scales) == np.logical_or(far, taut)).all()
 
 
 def test_either_direction_fails_it():
     records, scales = q.load_suite("p695-far-field")[:10], np.tile([1.5, 2.5], (10, 1))
-    narrow, wide = (Stance(q.Block(width, 1.2), None, 0.7) for width in (0.25, 0.35))
-    first, second = (Standing((each,)).failed(TOPPLING, records, scales) for each in (wide, narrow))
-    both = Standing((wide, narrow)).failed(TOPPLING, records, scales)
+    narrow, wide = (Elevation(q.Block(width, 1.2), None, 0.7) for width in (0.25, 0.35))
+    first, second = (rigid_limits([each])[TOPPLING].reached(records, scales) for each in (wide, narrow))
+    both = rigid_limits([wide, narrow])[TOPPLING].reached(records, scales)
     assert (both == first | second[np.arange(10) ^ 1]).all() and both.sum() > first.sum()
-    assert BREAK not in Standing((wide,)).limits
+    assert BREAK not in rigid_limits([wide])
 
 
 def test_bolt_pattern_worked_by_hand_in_the_manual():
-    anchors = Bolts(4, "M24", "class 8.8", (1.7, 3.3), 0.2, 42_000).anchors(q.Block(0.95, 1.8), 0)
+    anchors = Bolts(4, "M24", GRADES["class 8.8"], (1.7, 3.3), 0.2, 42_000).anchors(q.Block(0.95, 1.8), 0)
     found = anchors.strength_ratio, anchors.yield_rotation, anchors.ductility, anchors.shear_ratio
-    assert found == pytest.approx((1.041, 0.000356, 9.375, 0.822), rel=2e-3)
-    weak = Bolts(4, "M24", "class 8.8", (1.7, 3.3), 0.2, 42_000, pull_out=112.8e3).anchors(
+    assert found == pytest.approx((1.041, 0.000356, 9.375, 2 * 70.0 / 411.9), rel=2e-3)
+    weak = Bolts(4, "M24", GRADES["class 8.8"], (1.7, 3.3), 0.2, 42_000, pull_out=112.8e3).anchors(
         q.Block(0.95, 1.8), 0
     )
     assert (weak.strength_ratio, weak.ductility) == pytest.approx((1.041 / 2, 1), rel=2e-3)
@@ -200,8 +201,10 @@ def test_bolt_pattern_worked_by_hand_in_the_manual():
 def test_stress_areas_are_those_of_the_standards():
     metric = {"M10": 58.0, "M16": 157, "M24": 353, "M30": 561, "M36": 817, "M48": 1473}
     inches = {"1/2 in": 0.1419, "3/4 in": 0.334, "1 in": 0.606, "1-1/2 in": 1.405, "2 in": 2.50}
-    assert [1e6 * AREAS[size] for size in metric] == pytest.approx(list(metric.values()), rel=3e-3)
-    assert [AREAS[size] / 0.0254**2 for size in inches] == pytest.approx(list(inches.values()), rel=3e-3)
+    assert [1e6 * stress_area(size) for size in metric] == pytest.approx(list(metric.values()), rel=3e-3)
+    assert [stress_area(size) / 0.0254**2 for size in inches] == pytest.approx(
+        list(inches.values()), rel=3e-3
+    )
 
 
 @pytest.mark.parametrize(
@@ -210,7 +213,7 @@ def test_stress_areas_are_those_of_the_standards():
         (lambda: q.Block(0.5, 1, 0.5), "outside the base"),
         (lambda: grade_name("7.7"), "unknown bolt grade"),
         (lambda: size_name("M25"), "unknown bolt size"),
-        (lambda: Bolts(4, "M24", "class 8.8", (1.7, 1), 0.2, 1).anchors(EE2, 0), "outside a base"),
+        (lambda: Bolts(4, "M24", GRADES["class 8.8"], (1.7, 1), 0.2, 1).anchors(EE2, 0), "outside a base"),
         (lambda: q.shake(EE2, q.Record([0, 1], 0.01), 0.5, q.Record([0, 1, 0], 0.01)), "another length"),
         (lambda: q.shake(EE2, q.Record([0, 1], 0.01), 0), "friction"),
     ],

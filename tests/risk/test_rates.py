@@ -7,9 +7,9 @@ from scipy import integrate
 
 import quakeyard as q
 from quakeyard.fragility.curves import FixedProbability
-from quakeyard.fragility.estimates import from_uncertainty
 from quakeyard.risk.design import choose_design
-from quakeyard.risk.rates import Target, assess_risk, level_weights
+from quakeyard.risk.quadrature import level_weights
+from quakeyard.risk.rates import Target, assess_risk
 
 POWER = q.HazardCurve([0.1, 1.0], [1e-2, 1e-5])  # λ = 1e-5·y⁻³
 
@@ -22,7 +22,7 @@ def test_mexican_sites_have_the_closed_form_risk(levels, rate, index, chance):
     hazard = q.HazardCurve(levels, [0.002, 0.0004])
     with pytest.warns(q.QuakeyardWarning, match="beyond the ends"):
         ours = q.failure_rate(q.Lognormal(1.342, 0.499), hazard)
-    risk = assess_risk(from_uncertainty(q.Lognormal(1.342, 0.499)), hazard, Target())
+    risk = assess_risk(q.Lognormal(1.342, 0.499), hazard, Target())
     assert (ours, q.reliability_index(ours), risk.probability) == pytest.approx(
         (rate, index, chance), rel=2e-4
     )
@@ -75,7 +75,7 @@ def test_curve_that_never_dies_away_is_counted_from_the_first_level():
 
 
 def test_band_from_beta_u_has_its_closed_form():
-    risk = assess_risk(from_uncertainty(q.Lognormal.from_parts(0.5, 0.3, 0.2)), POWER, Target())
+    risk = assess_risk(q.Lognormal.from_parts(0.5, 0.3, 0.2), POWER, Target())
     middle = 1e-5 * 8 * math.exp(0.81 / 2)
     assert risk.annual_rate_interval == pytest.approx(
         [middle * math.exp(z * 1.645 * 0.6) for z in (-1, 1)], rel=0.01
@@ -117,7 +117,7 @@ def test_design_does_not_assume_that_more_is_better():
     def design(medians):
         return choose_design(
             range(len(medians)),
-            [assess_risk(from_uncertainty(q.Lognormal(m, 0.3)), POWER, Target()) for m in medians],
+            [assess_risk(q.Lognormal(m, 0.3), POWER, Target()) for m in medians],
             Target(),
         )
 

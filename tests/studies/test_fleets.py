@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import quakeyard as q
-from quakeyard.fragility.ida import topple_all
+from quakeyard.fragility.ida import failures
 from quakeyard.fragility.refitting import refit
 from quakeyard.fragility.stripes import fit_many
-from quakeyard.risk.lognormal_rates import lognormal_rates
+from quakeyard.response.rigid import toppling_limit
 from tests.support import EE2, HAZARD, RECORDS, SUPPORTS, study
 
 SITE = HAZARD.replace(" }]", ", magnitude = 7, distance = 10, vs30 = 400 }]")
@@ -53,14 +53,6 @@ def test_refits_agree_with_the_plain_method_from_any_start():
     )
 
 
-def test_many_rates_meet_the_closed_form():
-    medians, betas = np.array([0.05, 0.5, 3]), np.array([0.2, 0.6, 0.9])
-    hazard = q.HazardCurve([0.1, 0.3, 1], [1e-2, 1e-5 / 0.027, 1e-5])
-    assert lognormal_rates(medians, betas, hazard) == pytest.approx(
-        1e-5 / medians**3 * np.exp(4.5 * betas**2), 1e-8
-    )
-
-
 def test_lanes_shared_across_blocks_change_no_verdict():
     """Small blocks take shorter steps, and so cannot share lanes with the rest."""
     suite, levels = q.load_suite("p695-far-field")[::3], np.arange(1, 31) / 20
@@ -68,7 +60,7 @@ def test_lanes_shared_across_blocks_change_no_verdict():
     cases = [(q.Block(aspect * height, height), None) for aspect, height in sizes] + [
         (EE2, each) for each in SUPPORTS.values()
     ]
-    together = topple_all(cases, suite, levels, "PGA")
+    together = failures([toppling_limit(*case, None) for case in cases], suite, levels, "PGA")
     assert np.array_equal(
         together, [q.toppling_ida(block, suite, levels, support).toppled for block, support in cases]
     )

@@ -8,6 +8,7 @@ from hypothesis import given, strategies as st
 from scipy import integrate, stats
 
 import quakeyard as q
+from quakeyard.fragility.realizations import realize
 from quakeyard.risk.importance import explain
 from quakeyard.systems.logic import diagram
 from quakeyard.systems.logic.cut_sets import leading_cut_sets
@@ -196,9 +197,9 @@ def test_importance_on_the_annual_rate_equals_recomputing_without_the_part():
 
 def test_band_of_one_part_is_its_own_confidence_curves():
     part, levels = q.Lognormal.from_parts(0.5, 0.3, 0.25), np.array([0.3, 0.5])
-    possible = q.system_fragility(q.Component("a", part))._possible_curves(levels, 0)
-    assert np.quantile(possible, 0.95, axis=0) == pytest.approx(part.at_confidence(0.95)(levels), abs=0.04)
-    assert possible.mean(axis=0) == pytest.approx(part(levels), abs=0.015)
+    possible = realize(q.system_fragility(q.Component("a", part)), levels)
+    assert np.quantile(possible, 0.95, axis=0) == pytest.approx(part.at_confidence(0.95)(levels), abs=0.002)
+    assert possible.mean(axis=0) == pytest.approx(part(levels), abs=0.001)
 
 
 def test_ten_thousand_parts_need_no_recursion_however_they_nest():

@@ -159,7 +159,7 @@ def rock(
     with collect_warnings() as warnings:
         shaking = _chosen(source, unit, dt, component, pga)
     if any(value is not None for value in (friction, wall_gap, vertical, bolts)):
-        from quakeyard.response.shaking import Stance, follow
+        from quakeyard.response.shaking import Elevation, follow
         from quakeyard.steps.records import vertical_for
 
         if linearized:
@@ -167,7 +167,7 @@ def rock(
         with collect_warnings() as more:
             upward = vertical_for(shaking, source, vertical, unit, flag("dt", dt, "time"))
         shaken = follow(
-            Stance(block, support, friction, wall=flag("wall-gap", wall_gap, "length")), shaking, upward
+            Elevation(block, support, friction, wall=flag("wall-gap", wall_gap, "length")), shaking, upward
         )
         _save(shaken, shaking, plot, history)
         return _finish_shaking(shaken, shaking, list(dict.fromkeys(warnings + more)), as_json)
@@ -193,12 +193,16 @@ def rock(
 
 
 def _bolted(block: Any, bolts: str, spacing: str | None, stretch: str | None, mass: str | None) -> Any:
-    from quakeyard.response.bolts import Bolts, pattern_of
+    from quakeyard.response.bolt_tables import pattern_of, steel_of
+    from quakeyard.response.bolts import Bolts
 
     if None in (spacing, stretch, mass):
         raise InputError("bolts also need --bolt-spacing, --stretch-length and --mass.")
     side, length = flag("bolt-spacing", spacing, "length"), flag("stretch-length", stretch, "length")
-    return Bolts(*pattern_of(bolts), (side, side), length, flag("mass", mass, "mass")).anchors(block, 0)
+    count, size, grade = pattern_of(bolts)
+    return Bolts(
+        count, size, steel_of(grade, size), (side, side), length, flag("mass", mass, "mass")
+    ).anchors(block, 0)
 
 
 def _finish_shaking(result: Any, shaking: Any, warnings: list[str], as_json: bool) -> None:

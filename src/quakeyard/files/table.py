@@ -89,6 +89,8 @@ class Table:
                     values[row] = self._money(cell, decimal if confirmed else None)
                     continue
                 number, unit = (cell, "") if isinstance(cell, Stored) else units.split_quantity(cell)
+                if not (confirmed and decimal == ","):
+                    number = units.ungrouped(number, unit or self.headings[column].unit)
                 value = cell.value if isinstance(cell, Stored) else parse_number(number, decimal, confirmed)
                 values[row] = value * (self._cell_scale(cell, unit, spec.kind) if unit else scale or np.nan)
             except InputError as error:

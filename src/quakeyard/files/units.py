@@ -10,12 +10,13 @@ from quakeyard.files.numbers import parse_number
 
 G = 9.80665  # m/s²
 HOUR = 3600.0
+_POUND = 0.45359237
 
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 _SPELLED = {
     **dict.fromkeys(["meter", "meters", "metre", "metres"], 1.0),
-    **dict.fromkeys(["inch", "inches", '"'], 0.0254),
-    **dict.fromkeys(["foot", "feet", "'"], 0.3048),
+    **dict.fromkeys(["inch", "inches", '"', "′′", "''", "”"], 0.0254),
+    **dict.fromkeys(["foot", "feet", "'", "′", "’"], 0.3048),
 }
 _SECONDS = {
     **dict.fromkeys(["s", "second", "seconds"], 1.0),
@@ -51,18 +52,48 @@ UNITS: dict[str, dict[str, float]] = {
     "frequency": {"hz": 1.0},
     "angle": {"rad": 1.0, "mrad": 0.001, "deg": math.pi / 180, "°": math.pi / 180},
     "degrees": dict.fromkeys(["deg", "degrees", "°", "dd"], 1.0),
-    "mass": {"kg": 1.0, "t": 1000.0, "tonne": 1000.0, "tonnes": 1000.0, "lb": 0.45359237},
+    "mass": {
+        "kg": 1.0,
+        "t": 1000.0,
+        "tonne": 1000.0,
+        "tonnes": 1000.0,
+    }
+    | dict.fromkeys(["lb", "lbs", "lbm", "lbf", "pound", "pounds"], _POUND)
+    | dict.fromkeys(["kip", "kips"], 1000 * _POUND)
+    | dict.fromkeys(["shortton", "shorttons"], 2000 * _POUND)
+    | dict.fromkeys(["longton", "longtons"], 2240 * _POUND)
+    | {"metricton": 1000.0, "metrictons": 1000.0, "kn": 1000 / G},  # a weight gives a mass too
     "stress": {"pa": 1.0, "kpa": 1e3, "mpa": 1e6, "gpa": 1e9, "psi": 6894.757, "ksi": 6894757.0},
-    "force": {"n": 1.0, "kn": 1e3, "mn": 1e6, "lbf": 4.448222, "kip": 4448.222, "kips": 4448.222},
+    "force": {"n": 1.0, "kn": 1e3, "mn": 1e6, "lbf": 4.448222, "kip": 4448.222, "kips": 4448.222}
+    | dict.fromkeys(["lb", "lbs"], 4.448222),
+    "moment": {"nm": 1.0, "knm": 1e3, "mnm": 1e6}
+    | {
+        spelling: force * metres
+        for name, force in (("lb", 4.448222), ("lbf", 4.448222), ("lbs", 4.448222), ("kip", 4448.222))
+        for arm, metres in (("in", 0.0254), ("ft", 0.3048))
+        for spelling in (f"{name}{arm}", f"{name}-{arm}", f"{arm}{name}", f"{arm}-{name}")
+    }
+    | {"n-m": 1.0, "kn-m": 1e3},
     "power": {"mw": 1.0, "mva": 1.0, "kw": 0.001, "gw": 1000.0},
 }
 # Where practice differs too much between users for a data file to go without a unit.
 NEEDS_UNIT = frozenset(
-    {"length", "distance", "acceleration", "velocity", "duration", "mass", "stress", "force"}
+    {"length", "distance", "acceleration", "velocity", "duration", "mass", "stress", "force", "moment"}
 )
 # As East Asian keyboards type them. NFKC would also turn "10²" into "102".
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _QUANTITY = re.compile(r"([-+−]?[\d.,]+(?:[ '’\u00a0\u202f]\d{3}[\d.,]*)*(?:[eEdD][-+]?\d+)?)\s*(.*)", re.S)
+_FEET_AND_INCHES = re.compile(
+    r"""(?x)(?P<minus>[-−])?
+    (?:(?P<feet>\d+)\s*(?:['′’]|ft\.?|feet|foot)\s*-?\s*)?
+    (?:(?P<whole>\d+(?:\.\d+)?)(?![\d/⁄])[\s-]*)?
+    (?:(?P<over>\d+)[/⁄](?P<under>[1-9]\d*))?
+    \s*(?P<unit>["″”]|''|in\.?|inch|inches)?""",
+    re.I,
+)
+# Those who write these units use a comma for thousands, and never give three decimals.
+_GROUPED_UNITS = frozenset({"lb", "lbs", "lbf", "lbm", "pounds", "kip", "kips", "psi", "ft", "feet", "ft/s"})
+_US_UNITS = _GROUPED_UNITS | {"in", "inch", "inches", "foot", "ksi", "pound", '"', "'"}
 
 
 @lru_cache(maxsize=4096)
@@ -85,6 +116,11 @@ def factor(unit: str, dimension: str) -> float:
     1.0
     """
     found = find_factor(unit, dimension)
+    if found is None and dimension in ("mass", "force") and _spelling(unit) in ("ton", "tons"):
+        raise InputError(
+            f'"{unit}" is ambiguous: a short ton is 2,000 lb, a long ton 2,240 lb and a tonne 1,000 kg. '
+            'Write "short tons", "long tons" or "t".'
+        )
     if found is None:
         raise InputError(f'"{unit}" is not a unit of {dimension}. Use one of: {examples(dimension)}.')
     return found
@@ -98,10 +134,39 @@ def examples(dimension: str) -> str:
 
 def split_quantity(text: str) -> tuple[str, str]:
     """The number and the unit in a text such as "51 cm"."""
+    if (inches := _inches(text)) is not None:
+        return f"{inches:.8f}", "in"
     match = _QUANTITY.fullmatch((text if text.isascii() else text.translate(_FULL_WIDTH)).strip())
     if match is None:
         raise InputError(f'"{text}" is not a number.')
-    return match[1], match[2]
+    return ungrouped(match[1], match[2]), match[2]
+
+
+def _inches(text: str) -> float | None:
+    """The inches in a length as US drawings have it, or None for any other text.
+
+    >>> _inches("9'-6 1/2\\""), _inches("5/16 in"), _inches("6 in")
+    (114.5, 0.3125, None)
+    """
+    found = _FEET_AND_INCHES.fullmatch(text.strip())
+    if not found or not (found["whole"] or found["over"]):
+        return None
+    if not (found["feet"] or (found["over"] and found["unit"])):
+        return None
+    inches = float(found["whole"] or 0) + int(found["over"] or 0) / int(found["under"] or 1)
+    if found["feet"] and inches >= 12:
+        raise InputError(f'"{text}" has 12 inches or more after its feet.')
+    return (-1 if found["minus"] else 1) * (12 * int(found["feet"] or 0) + inches)
+
+
+def ungrouped(number: str, unit: str) -> str:
+    """Without its commas, where the unit shows that they mark thousands, as in "300,000 lb"."""
+    is_grouped = "," in number and re.fullmatch(r"[1-9]\d{0,2}(?:,\d{3})+", number)
+    return number.replace(",", "") if is_grouped and _spelling(unit) in _GROUPED_UNITS else number
+
+
+def is_us(unit: str) -> bool:
+    return _spelling(unit) in _US_UNITS
 
 
 def quantity(value: object, dimension: str) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,6 +17,8 @@ from quakeyard.files.errors import InputError, require_positive, require_range
 from quakeyard.files.measures import PGA, axis_label, measure_name, require_same_measure
 
 ANY_MEASURE = ""
+# For each uncertain curve, by its id: where in its uncertainty each realization lies, from 0 (strong) to 1.
+Draws = Mapping[int, Array]
 _SEARCH = np.geomspace(1e-4, 1e3, 57)
 
 
@@ -42,6 +44,15 @@ class Curve(Displayable):
     def _breaks(self) -> tuple[float, ...]:
         """Intensities at which the curve jumps or has a corner."""
         return ()
+
+    @property
+    def _doubt(self) -> str:
+        """What is not known of this curve itself, in words, if anything is."""
+        return ""
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        """The probabilities in each realization (realizations × intensities). A known curve has one row."""
+        return self._probability(intensities)[None]
 
     def intensity_at(self, probability: float) -> float:
         """The least intensity at which the curve reaches `probability`, or infinity if it never does."""
@@ -70,6 +81,49 @@ class Curve(Displayable):
     def _columns(self) -> dict[str, Any]:
         grid = self._grid()
         return {"intensity": grid, "probability": self(grid)}
+
+
+@dataclass(frozen=True, eq=False)
+class Composite(Curve):
+    """A curve that follows from others. It says how once, for its mean and for every realization."""
+
+    @property
+    @abstractmethod
+    def _parts(self) -> Sequence[Curve]: ...
+
+    @abstractmethod
+    def _joined(self, table: Array, intensities: Array) -> Array:
+        """Its probabilities, from those of its parts (parts × intensities)."""
+
+    def _felt(self, intensities: Array) -> Array:
+        """The intensities at which its parts are read."""
+        return intensities
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return all_breaks(self._parts)
+
+    def _table(self, intensities: Array) -> Array:
+        felt = self._felt(intensities)
+        return np.array([part._probability(felt) for part in self._parts])
+
+    def _probability(self, intensities: Array) -> Array:
+        return self._joined(self._table(intensities), intensities)
+
+    def _realized_table(self, intensities: Array, draws: Draws) -> Array:
+        """Parts × realizations × intensities."""
+        felt = self._felt(intensities)
+        return np.array(np.broadcast_arrays(*(part._realized(felt, draws) for part in self._parts)))
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        table = self._realized_table(intensities, draws)
+        parts, count, _ = table.shape
+        return self._joined(table.reshape(parts, -1), np.tile(intensities, count)).reshape(count, -1)
+
+
+def drawing_levels(curve: Curve) -> Array:
+    """Intensities at which to draw a curve, with both sides of each jump."""
+    return curve._grid()
 
 
 def at_intensities(function: Any, intensity: ArrayLike) -> Any:
@@ -147,14 +201,28 @@ class Lognormal(Curve):
             self, median=self.median * math.exp(-self.beta_u * ndtri(confidence)), beta=self.beta_r, beta_u=0
         )
 
+    @property
+    def _doubt(self) -> str:
+        return "the median capacity (βu)" if self.beta_u else ""
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        if not self.beta_u:
+            return super()._realized(intensities, draws)
+        medians = self.median * np.exp(-self.beta_u * ndtri(draws[id(self)]))
+        return lognormal_chances(intensities, medians[:, None], self.beta_r)
+
     def intensity_at(self, probability: float) -> float:
         require_range("probability", probability, 0, 1)
         with np.errstate(over="ignore"):
             return float(self.median * np.exp(self.beta * ndtri(probability)))
 
     def _probability(self, intensities: Array) -> Array:
-        with np.errstate(divide="ignore"):
-            return ndtr(np.log(intensities / self.median) / self.beta)
+        return lognormal_chances(intensities, self.median, self.beta)
+
+
+def lognormal_chances(intensities: Array, median: Array | float, beta: Array | float) -> Array:
+    with np.errstate(divide="ignore"):
+        return ndtr((np.log(intensities) - np.log(median)) / beta)
 
 
 @dataclass(frozen=True)
@@ -222,42 +290,3 @@ class FixedProbability(Curve):
 
     def _probability(self, intensities: Array) -> Array:
         return np.full(intensities.shape, float(self.probability))
-
-
-@dataclass(frozen=True)
-class Clipped(Curve):
-    """Another curve that is zero below `onset`, and holds its value outside `low` to `high`."""
-
-    curve: Curve
-    onset: float
-    low: float
-    high: float
-
-    @property
-    def _breaks(self) -> tuple[float, ...]:
-        return self.onset, self.low, self.high, *self.curve._breaks
-
-    def _probability(self, intensities: Array) -> Array:
-        held = self.curve._probability(np.clip(intensities, self.low, self.high))
-        return np.where((intensities < self.onset) | (intensities == 0), 0.0, held)
-
-
-@dataclass(frozen=True)
-class Truncated(Curve):
-    """Another curve's capacity, given that it lies from `low` to `high`."""
-
-    curve: Curve
-    low: float
-    high: float
-
-    def __post_init__(self) -> None:
-        if not self.curve(self.low) < self.curve(self.high):
-            raise InputError(f"no capacity lies from {self.low:g} to {self.high:g}.")
-
-    @property
-    def _breaks(self) -> tuple[float, ...]:
-        return tuple(each for each in (self.low, self.high, *self.curve._breaks) if each < math.inf)
-
-    def _probability(self, intensities: Array) -> Array:
-        bottom, top = self.curve._probability(np.array([self.low, self.high]))
-        return np.clip((self.curve._probability(intensities) - bottom) / (top - bottom), 0, 1)

@@ -12,7 +12,7 @@ from quakeyard.files.arrays import Array, positive_vector, require_same_length
 from quakeyard.files.errors import InputError, require_positive, require_range
 from quakeyard.files.measures import PGA
 from quakeyard.fragility.curves import Lognormal
-from quakeyard.fragility.estimates import RESAMPLES, Estimate, percentile_intervals
+from quakeyard.fragility.estimates import RESAMPLES, Estimate, percentile_intervals, with_refits
 from quakeyard.fragility.states import DamageStates
 from quakeyard.fragility.stripes import TAILS
 
@@ -50,7 +50,9 @@ class DemandModel:
     def states(self, limits: Mapping[str, float], beta_capacity: float = BETA_CAPACITY) -> DamageStates:
         if (np.diff(list(limits.values())) <= 0).any():
             raise InputError("the limits must rise from the mildest state to the worst.")
-        return DamageStates({state: self.curve(limit, beta_capacity) for state, limit in limits.items()})
+        return DamageStates(
+            {state: self.estimate(limit, beta_capacity).curve for state, limit in limits.items()}
+        )
 
     def intervals(self) -> dict[str, Array]:
         return {
@@ -69,7 +71,7 @@ class DemandModel:
         betas = np.hypot(self.beta * inflation, beta_capacity) / slopes
         method = f"demand model with {self.freedom} degrees of freedom, βC = {beta_capacity:g}"
         return Estimate(
-            curve, method, medians=medians, betas=betas, intervals=percentile_intervals(medians, betas)
+            with_refits(curve, medians, betas), method, intervals=percentile_intervals(medians, betas)
         )
 
 

@@ -1,86 +1,81 @@
-"""A fitted curve with its evidence and its uncertainty."""
+"""A fitted curve with its evidence, and the other curves that the same evidence allows."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import warn
 from quakeyard.files.measures import unit_of
-from quakeyard.fragility.curves import Curve, Lognormal
-from quakeyard.fragility.stripes import TAILS, NoFitError, fit_many, fit_stripes, upper_bound
+from quakeyard.fragility.curves import Curve, Draws, Lognormal, lognormal_chances
+from quakeyard.fragility.realizations import COUNT, STRATA
+from quakeyard.fragility.stripes import TAILS, NoFitError, UpperBound, fit_many, fit_stripes, upper_bound
 
-RESAMPLES = 500
+RESAMPLES = COUNT
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A curve, the points it was fitted to, and other curves that the same evidence allows.
-
-    Those are lognormals (`medians`, `betas`) and, for resamples that have no fit, `bounds`.
-    """
+    """A curve, how it was found, and the points that it was fitted to."""
 
     curve: Curve
     method: str
     levels: Array = field(default_factory=lambda: np.zeros(0))
     fractions: Array = field(default_factory=lambda: np.zeros(0))
-    medians: Array = field(default_factory=lambda: np.zeros(0))
-    betas: Array = field(default_factory=lambda: np.zeros(0))
-    bounds: tuple[Curve, ...] = ()
     intervals: dict[str, Any] = field(default_factory=dict)
     no_fit: str = ""  # why `curve` is only an upper bound
 
-    def band(self, intensities: Array) -> Array | None:
-        """The 5% and 95% curves."""
-        if not self.medians.size:
-            return None
-        with np.errstate(divide="ignore"):
-            z = (np.log(intensities)[:, None] - np.log(self.medians)) / self.betas
-        if not self.bounds:
-            return _tails(z, ndtr)
-        values = {bound: bound(intensities) for bound in set(self.bounds)}
-        return band_of(ndtr(z.T), np.array([values[bound] for bound in self.bounds]))
+
+@dataclass(frozen=True)
+class Fitted(Lognormal):
+    """A best fit whose realizations are refits: lognormals and, for resamples that have no fit, `bounds`."""
+
+    medians: Array = field(kw_only=True, repr=False, compare=False)
+    betas: Array = field(kw_only=True, repr=False, compare=False)
+    bounds: tuple[UpperBound, ...] = field(default=(), kw_only=True, repr=False, compare=False)
+
+    @property
+    def _doubt(self) -> str:
+        return "the fit, from so few records or observations"
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        # Risk comes from the lower tail, so the refits are ranked there.
+        order = np.argsort(self.betas - np.log(self.medians))
+        fits = lognormal_chances(intensities, self.medians[order, None], self.betas[order, None])
+        least = [intensities >= bound.certain for bound in self.bounds[::2]]
+        most = [bound(intensities) for bound in self.bounds[1::2]]
+        ranked = np.vstack([*least, fits, *most])
+        return ranked[(draws[id(self)] * len(ranked)).astype(int)]
 
 
-def _tails(values: Array, rising: Callable[[Array], Array] = np.asarray) -> Array:
-    """The 5% and 95% quantiles of a rising function of `values`, over their last axis."""
-    ordered, places = np.sort(values).T, np.array(TAILS) * (values.shape[-1] - 1)
-    low, high = (rising(ordered[rounded(places).astype(int)]) for rounded in (np.floor, np.ceil))
-    return low + ((high - low).T * (places % 1)).T
-
-
-def band_of(fitted: Array, bounded: Array) -> Array:
-    """The 5% and 95% points over the first axis.
-
-    What is only bounded counts as zero for the one, in full for the other.
-    """
-    low, high = (_tails(np.concatenate([fitted, each]).T) for each in (np.zeros_like(bounded), bounded))
-    return np.array([low[0], high[1]])
+def with_refits(best: Lognormal, medians: Array, betas: Array, bounds: tuple[UpperBound, ...] = ()) -> Fitted:
+    labels: Any = {"measure": best.measure, "source": best.source}
+    return Fitted(best.median, best.beta, medians=medians, betas=betas, bounds=bounds, **labels)
 
 
 def percentile_intervals(medians: Array, betas: Array) -> dict[str, Any]:
-    return {"median": _tails(medians), "beta": _tails(betas)} if medians.size else {}
+    return {"median": np.quantile(medians, TAILS), "beta": np.quantile(betas, TAILS)} if medians.size else {}
 
 
 def from_resamples(
     best: Estimate, trials: Array, resampled: Array, fit: Callable[..., tuple[Array, Array]] = fit_many
 ) -> Estimate:
     """`best` with the fits of resampled counts (resamples × levels)."""
+    assert isinstance(best.curve, Lognormal)
     medians, betas = fit(best.levels, trials, resampled)
     fitted = np.isfinite(medians)
+    if not fitted.any():
+        return best
     bounds = [upper_bound(best.levels, trials, counts, best.curve.measure) for counts in resampled[~fitted]]
-    medians, betas = medians[fitted], betas[fitted]
-    intervals = percentile_intervals(medians, betas)
-    if intervals and isinstance(best.curve, Lognormal):
-        # A fitted β runs low, and a resample's lower still, so its interval is reflected about the fit.
-        intervals["beta"] = best.curve.beta**2 / intervals["beta"][::-1]
-    return replace(
-        best, medians=medians, betas=betas, bounds=tuple(filter(None, bounds)), intervals=intervals
-    )
+    intervals = percentile_intervals(medians[fitted], betas[fitted])
+    # A fitted β runs low, and a resample's lower still, so its interval is reflected about the fit.
+    intervals["beta"] = best.curve.beta**2 / intervals["beta"][::-1]
+    curve = with_refits(best.curve, medians[fitted], betas[fitted], tuple(filter(None, bounds)))
+    return replace(best, curve=curve, intervals=intervals)
 
 
 def from_counts(
@@ -125,21 +120,35 @@ def from_records(levels: Array, failed: Array, measure: str, source: str, seed: 
     if not isinstance(best.curve, Lognormal) or count < 2:
         return best
     return from_resamples(
-        best, trials, _draws(count, seed) @ failed.astype(float), partial(refit, best.curve)
+        best, trials, resample_counts(count, seed) @ failed.astype(float), partial(refit, best.curve)
     )
 
 
+def from_step(levels: Array, fractions: Array, measure: str, source: str) -> Estimate:
+    """Where all records agree on the capacity, it lies between two close levels."""
+    low, high = levels[fractions == 0][-1], levels[fractions == 1][0]
+    medians, betas = low * (high / low) ** STRATA, np.full(RESAMPLES, math.log(high / low) / 2)
+    best = Lognormal(math.sqrt(low * high), float(betas[0]), measure=measure, source=source)
+    method = "a step, as every record fails at the same level"
+    return Estimate(
+        with_refits(best, medians, betas), method, levels, fractions, {"median": np.array([low, high])}
+    )
+
+
+def from_certain_failure(levels: Array, measure: str, source: str) -> Estimate:
+    """Where every record fails however weak it is, the curve is bounded from both sides."""
+    cause = f"There is no finite fit: every record fails at {levels[0]:g} {unit_of(measure)}."
+    warn(f"{cause} Its risk is given as an upper bound. It needs a support before it needs a study.")
+    bound = UpperBound(levels[0] / 10, 0.05, levels[0], measure=measure, source=f"upper bound from {source}")
+    return Estimate(bound, "upper bound: no finite fit", levels, np.ones(levels.size), no_fit=cause)
+
+
 @lru_cache(maxsize=8)
-def _draws(count: int, seed: int) -> Array:
+def resample_counts(count: int, seed: int) -> Array:
     """How often each resample holds each record."""
     return np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), RESAMPLES).astype(float)
 
 
-def from_uncertainty(curve: Curve, method: str = "as given") -> Estimate:
-    """A given curve, with the confidence curves of its βu if it has one."""
-    if not isinstance(curve, Lognormal) or not curve.beta_u:
-        return Estimate(curve, method)
-    medians = np.array([curve.at_confidence(q).median for q in (np.arange(RESAMPLES) + 0.5) / RESAMPLES])
-    return Estimate(
-        curve, f"{method}; bands from βu", medians=medians, betas=np.full(RESAMPLES, curve.beta_r)
-    )
+def as_given(curve: Curve, method: str = "as given") -> Estimate:
+    has_beta_u = isinstance(curve, Lognormal) and curve.beta_u
+    return Estimate(curve, f"{method}; bands from βu" if has_beta_u else method)

@@ -11,7 +11,14 @@ from quakeyard.files.arrays import Array, finite_vector, positive_vector, requir
 from quakeyard.files.errors import InputError, require_positive
 from quakeyard.files.measures import PGA
 from quakeyard.fragility.curves import Lognormal
-from quakeyard.fragility.estimates import RESAMPLES, Estimate, from_counts, from_resamples, from_uncertainty
+from quakeyard.fragility.estimates import (
+    RESAMPLES,
+    Estimate,
+    as_given,
+    from_counts,
+    from_resamples,
+    with_refits,
+)
 from quakeyard.fragility.stripes import TAILS, checked_counts, stripe_intervals
 
 KOBE_BETA_R = 0.29
@@ -41,7 +48,7 @@ def fit_kobe(
     read_as = np.select([ratio == 0, ratio == 1], [0.05, 0.95], ratio)
     logs = (np.log(y) - beta_r * ndtri(read_as))[counted]
     curve = Lognormal.from_parts(math.exp(logs.mean()), beta_r, float(logs.std()), measure=measure)
-    estimate = from_uncertainty(curve, f"Kobe method on {logs.size} of {y.size} sites")
+    estimate = as_given(curve, f"Kobe method on {logs.size} of {y.size} sites")
     return replace(estimate, levels=y, fractions=ratio, intervals=_mean_interval(logs))
 
 
@@ -84,6 +91,5 @@ def fit_capacities(capacities: ArrayLike, measure: str = PGA, seed: int = 0) -> 
     intervals = _mean_interval(logs) | {"beta": spread * np.sqrt((count - 1) / chdtri(count - 1, TAILS))}
     curve = Lognormal(math.exp(mean), spread, measure=measure)
     fractions = (np.arange(count) + 0.5) / count
-    return Estimate(
-        curve, f"moments of {count} log capacities", values, fractions, medians, betas, (), intervals
-    )
+    method = f"moments of {count} log capacities"
+    return Estimate(with_refits(curve, medians, betas), method, values, fractions, intervals)

@@ -20,7 +20,8 @@ from quakeyard.files.measures import PFA, PGA, PGV, dimension_of, measure_name, 
 from quakeyard.files.reading import AnyPath, expecting, opening_character, read_bytes
 from quakeyard.files.table_reading import parse_table
 from quakeyard.files.writing import csv_bytes
-from quakeyard.fragility.curves import Clipped, Curve, Lognormal, Tabulated, Truncated
+from quakeyard.fragility.combined import Clipped, Truncated
+from quakeyard.fragility.curves import Curve, Lognormal, Tabulated
 from quakeyard.fragility.states import DamageStates, reaching
 
 NRML_NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"

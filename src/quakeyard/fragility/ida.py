@@ -1,7 +1,7 @@
 """Incremental dynamic analysis: every record at every level, and the curve that results."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,23 @@ from numpy.typing import ArrayLike
 from quakeyard.display.chart import Chart, Series
 from quakeyard.display.notebook import Displayable
 from quakeyard.files.arrays import Array, positive_vector
-from quakeyard.files.measures import PGA, axis_label, measure_name
+from quakeyard.files.errors import warn
+from quakeyard.files.measures import PGA, axis_label, measure_name, unit_of
+from quakeyard.fragility.combined import Clipped
 from quakeyard.fragility.curves import Lognormal
+from quakeyard.fragility.estimates import Estimate, from_certain_failure, from_records, from_step
 from quakeyard.fragility.refitting import quick_fit
 from quakeyard.fragility.stripes import NoFitError, checked_counts
 from quakeyard.motion.intensity import scale_factors
 from quakeyard.motion.record import Record, Suite
-from quakeyard.response.fleets import fleet_topplings
-from quakeyard.response.rocking import toppling_tasks
-from quakeyard.response.sliding import sliding_task
-from quakeyard.response.standing import TOPPLING, standing_for
+from quakeyard.response.models import Limit, Model, Peaks
+from quakeyard.response.rigid import TOPPLING, toppling_limit
 from quakeyard.response.supports import Block, Support
-from quakeyard.work.tasks import run_tasks
 
-FLEET = 32  # from so many cases on, each is too small to be work of its own
+_FINER = 16  # levels that are added at once
+_FEWEST_BETWEEN = 4  # levels at which some records fail and others do not
+_FEWEST_RECORDS = 8  # that must agree for a step to be believed
+_NARROWEST = 1.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,40 +70,81 @@ def toppling_ida(
     With a `friction` it may slide too, as in `shake`. Uses all cores by default.
     """
     levels, measure = positive_vector("levels", levels), measure_name(measure)
-    suite = Suite.of(records)
-    if standing := standing_for(block, support, friction):
-        toppled = standing.failed(TOPPLING, suite, scale_factors(suite, levels, measure), workers)
-    else:
-        (toppled,) = topple_all([(block, support)], suite, levels, measure, workers)
+    (toppled,) = failures(
+        [toppling_limit(block, support, friction)], Suite.of(records), levels, measure, workers
+    )
     return TopplingResult(levels, toppled, measure)
 
 
-def topple_all(
-    cases: Sequence[tuple[Block, Support]],
-    suite: Suite,
-    levels: Array,
-    measure: str,
-    workers: int | None = None,
+def failures(
+    limits: Sequence[Limit], suite: Suite, levels: Array, measure: str, workers: int | None = None
 ) -> list[Array]:
-    """The verdicts (records × levels) of many cases in one batch of work. Equal cases are solved once."""
-    # Toppling is not monotonic in scale, so every level runs.
-    scales = scale_factors(suite, levels, measure)
-    if len(cases) >= FLEET:
-        return list(fleet_topplings(cases, suite, scales, workers))
-    tasks = {case: toppling_tasks(*case, suite, scales) for case in dict.fromkeys(cases)}
-    results = iter(run_tasks("Rocking", [task for own in tasks.values() for task in own], workers))
-    solved = {case: np.vstack([next(results) for _ in own]) for case, own in tasks.items()}
-    return [solved[case] for case in cases]
+    """Whether each limit is reached (records × levels). Like models go in one batch, and equal ones once."""
+    batches: dict[tuple[type[Model], Suite], dict[Model, None]] = {}
+    for limit in limits:
+        batches.setdefault((type(limit.model), limit.model.measured(suite)), {})[limit.model] = None
+    peaks: dict[Model, Peaks] = {}
+    for (kind, measured), models in batches.items():
+        scales = scale_factors(measured, levels, measure)
+        peaks |= zip(models, kind.peaks_of_all(list(models), suite, scales, workers), strict=True)
+    return [limit.reached_in(peaks[limit.model]) for limit in limits]
 
 
-def slide_all(
-    frictions: Sequence[tuple[float, float | None]], suite: Suite, levels: Array, measure: str
-) -> list[Array]:
-    """Peak displacements (records × levels) for each kinetic and static friction.
+def onset_of(model: Model, suite: Suite, measure: str) -> float:
+    """The intensity below which nothing moves in any record. On a floor, it is the floor's peak that counts."""
+    measured = model.measured(suite)
+    peaks = scale_factors(measured, np.ones(1), measure)[:, 0] * [record.pga for record in measured]
+    return model.onset(measured) / float(peaks.max())
 
-    Equal ones are solved once.
-    """
-    scales, distinct = scale_factors(suite, levels, measure), list(dict.fromkeys(frictions))
-    results = run_tasks("Sliding", [sliding_task(suite, scales, *pair) for pair in distinct])
-    solved = dict(zip(distinct, results, strict=True))
-    return [solved[pair] for pair in frictions]
+
+def finer_levels(levels: Array, failed: Array) -> Array:
+    """The levels to add, where all of a curve's rise lies below the given ones or between a few of them."""
+    counts, records = failed.sum(axis=0), len(failed)
+    if counts[0] >= records / 2:
+        return np.geomspace(levels[0] / 20, levels[0], _FINER, endpoint=False)
+    between = np.count_nonzero((counts > 0) & (counts < records))
+    if between >= _FEWEST_BETWEEN or counts[-1] < records or records < _FEWEST_RECORDS:
+        return np.zeros(0)
+    first, last = np.flatnonzero(counts)[0], np.flatnonzero(counts < records)[-1]
+    low, high = levels[first - 1] if first else levels[0] / 2, levels[last + 1]
+    return np.geomspace(low, high, _FINER + 2)[1:-1] if high > _NARROWEST * low else np.zeros(0)
+
+
+def refined(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Array) -> tuple[Array, Array]:
+    """The levels and the failures, with more of both until they show how the curve rises."""
+    given = levels
+    for _ in range(5):
+        if not (more := finer_levels(levels, failed)).size:
+            break
+        levels, order = np.unique(np.append(levels, more), return_index=True)
+        failed = np.hstack([failed, *failures([limit], suite, more, measure)])[:, order]
+    if levels[0] < given[0]:
+        warn(
+            f"It fails already at the lowest level, {given[0]:g} {unit_of(measure)}, so lower ones were "
+            "added. "
+            "Check its sizes and their units, or anchor it."
+        )
+    return levels, failed
+
+
+def fit_limit(
+    limit: Limit, suite: Suite, levels: Array, measure: str, failed: Array, source: str, seed: int
+) -> Estimate:
+    """The curve of a limit, from its failures at the levels (records × levels)."""
+    levels, failed = refined(limit, suite, levels, measure, failed)
+    counts = failed.sum(axis=0)
+    is_split = (
+        np.isin(counts, (0, len(failed))).all() and counts[0] < counts[-1] and (np.diff(counts) >= 0).all()
+    )
+    if is_split and len(failed) >= _FEWEST_RECORDS:
+        estimate = from_step(levels, counts / len(failed), measure, source)
+    elif counts[0] == len(failed):
+        estimate = from_certain_failure(levels, measure, source)
+    else:
+        estimate = from_records(levels, failed, measure, source, seed)
+    # Plain toppling keeps the paper's whole lognormal.
+    if limit.name == TOPPLING or not (onset := onset_of(limit.model, suite, measure)):
+        return estimate
+    return replace(
+        estimate, curve=Clipped(estimate.curve, onset, measure=measure, source=estimate.curve.source)
+    )

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from quakeyard.display.chart import Chart, Series
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, unknown
-from quakeyard.fragility.curves import Curve, all_breaks, at_intensities, common_measure
+from quakeyard.fragility.curves import Composite, Curve, at_intensities, common_measure
 
 STANDARD_STATES = ("slight", "moderate", "extensive", "complete")
 
 
 @dataclass(frozen=True, eq=False)
-class CurveSet(Curve):
+class CurveSet(Composite):
     """Named curves of one item. As a curve itself, it is the probability of any of them."""
 
     curves: Mapping[str, Curve]
@@ -36,11 +36,8 @@ class CurveSet(Curve):
         return self.curves[name]
 
     @property
-    def _breaks(self) -> tuple[float, ...]:
-        return all_breaks(self.curves.values())
-
-    def _each(self, intensities: Array) -> Array:
-        return np.array([curve._probability(intensities) for curve in self.curves.values()])
+    def _parts(self) -> Sequence[Curve]:
+        return list(self.curves.values())
 
     def _grid(self) -> Array:
         grids = [curve._grid() for curve in self.curves.values()]
@@ -78,13 +75,13 @@ class DamageStates(CurveSet):
         worse = {other: self.curves[other] for other in names[names.index(name) :]}
         return own if len(worse) == 1 else DamageStates(worse, source=own.source or self.source)
 
-    def _probability(self, intensities: Array) -> Array:
-        return self._each(intensities).max(axis=0)
+    def _joined(self, table: Array, intensities: Array) -> Array:
+        return table.max(axis=0)
 
     def probabilities(self, intensity: ArrayLike) -> Array:
         """The probability of no damage and then of each state, along the first axis. None is negative."""
         return at_intensities(
-            lambda y: -np.diff(reaching(self._each(y)), axis=0, prepend=1.0, append=0.0), intensity
+            lambda y: -np.diff(reaching(self._table(y)), axis=0, prepend=1.0, append=0.0), intensity
         )
 
 
@@ -112,13 +109,15 @@ class FailureModes(CurveSet):
             [index] for index in range(len(names)) if not any(index in group for group in groups)
         ]
 
+    def _separate(self, table: Array) -> Array:
+        return np.array([table[group].max(axis=0) for group in self._groups()])
+
     def _bounds(self, intensities: Array) -> Array:
-        each = self._each(intensities)
-        separate = np.array([each[group].max(axis=0) for group in self._groups()])
+        separate = self._separate(self._table(intensities))
         return np.array([separate.max(axis=0), any_of(separate)])
 
-    def _probability(self, intensities: Array) -> Array:
-        return self._bounds(intensities)[1]
+    def _joined(self, table: Array, intensities: Array) -> Array:
+        return any_of(self._separate(table))
 
     def bounds(self, intensity: ArrayLike) -> Array:
         """The probability of any failure if the modes go together (lower), and if they are independent
@@ -133,8 +132,8 @@ class FailureModes(CurveSet):
         """
 
         def ordered(intensities: Array) -> Array:
-            each, groups = self._each(intensities), self._groups()
-            separate = np.array([each[group].max(axis=0) for group in groups])
+            each, groups = self._table(intensities), self._groups()
+            separate = self._separate(each)
             for group, survival in zip(groups, surviving_earlier(separate, separate), strict=True):
                 each[group] = -np.diff(reaching(each[group]), axis=0, append=0.0) * survival
             return each

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 from quakeyard.files.arrays import Array, finite_vector, positive_vector, require_same_length
 from quakeyard.files.errors import InputError
 from quakeyard.files.measures import PGA, unit_of
-from quakeyard.fragility.curves import Curve, Lognormal
+from quakeyard.fragility.curves import Curve, Draws, Lognormal
 
 TAILS = (0.05, 0.95)
 BOUND_BETA = 0.5
@@ -22,14 +22,24 @@ class UpperBound(Curve):
     """What can be said when nothing failed up to `level`: at most `probability` there, and anything above it.
 
     Below that level it falls as a lognormal with β = 0.5. That shape is an assumption.
+    Everything failed from `certain` on, which is the least that can be true.
     """
 
     level: float
     probability: float
+    certain: float = math.inf
+
+    @property
+    def _doubt(self) -> str:
+        return "a capacity that is only bounded"
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        is_weak = draws[id(self)][:, None] > 0.5
+        return np.where(is_weak, self._probability(intensities), intensities >= self.certain)
 
     @property
     def _breaks(self) -> tuple[float, ...]:
-        return (self.level,)
+        return (self.level, self.certain) if self.certain < math.inf else (self.level,)
 
     def _probability(self, intensities: Array) -> Array:
         with np.errstate(divide="ignore"):
@@ -104,8 +114,14 @@ def upper_bound(levels: Array, trials: Array, failures: Array, measure: str) -> 
     if not clear:
         return None
     probability = 1 - TAILS[0] ** (1 / trials[clear - 1])
+    last_survival = np.flatnonzero(failures < trials)[-1]
+    certain = float(np.append(levels, math.inf)[last_survival + 1])
     return UpperBound(
-        float(levels[clear - 1]), float(probability), measure=measure, source="an upper bound, not a fit"
+        float(levels[clear - 1]),
+        float(probability),
+        certain,
+        measure=measure,
+        source="an upper bound, not a fit",
     )
 
 

@@ -17,7 +17,7 @@ from quakeyard.files.measures import PGA, PGV, period_of
 from quakeyard.files.reading import AnyPath
 from quakeyard.hazard.correlations import correlations
 from quakeyard.hazard.curve import HazardCurve
-from quakeyard.hazard.disaggregation import Disaggregation, read_disaggregation
+from quakeyard.hazard.disaggregation import Disaggregation, matched_to, read_disaggregation
 from quakeyard.hazard.events import Events, ModelledEvents
 from quakeyard.hazard.ground_motion import DEFAULT_MODEL, Pygmm
 from quakeyard.hazard.sources import Source, distance_shares
@@ -26,6 +26,7 @@ MEASURES = (PGA, PGV, "Sa(0.2)", "Sa(0.5)", "Sa(1)", "Sa(2)", "Sa(3)")
 # Stronger shaking than this many σ comes from other, nearer earthquakes, so the spectrum keeps its shape.
 MOST_EPSILON = 3.0
 _LEVELS, _AT_EACH = 256, 128
+_ROCK = 700.0  # m/s: published curves are mostly for 760
 _LEAN = 2.0  # standard deviations
 _WEAKEST, _STRONGEST = 0.01, 10.0  # g
 
@@ -58,7 +59,8 @@ def site_events(
     """Events that have the PGA of a hazard curve, and the spectra of the earthquakes behind it.
 
     Give the file of its `disaggregation`, or one `magnitude` and `distance` to the rupture in km.
-    `vs30` is in m/s, and `model` is a ground-motion model.
+    `vs30` is in m/s. It shapes the spectra and does not amplify the curve, which must be for that ground.
+    `model` is a ground-motion model.
 
     >>> events = site_events(HazardCurve([0.2, 0.8], [1e-2, 4e-4]), magnitude=6.5, distance=10, vs30=400)
     >>> list(events.measures)[:3]
@@ -69,13 +71,19 @@ def site_events(
     if mechanism not in ("SS", "RS", "NS"):
         raise InputError(f'the mechanism must be "SS", "RS" or "NS", not "{mechanism}".')
     if disaggregation is not None and magnitude is None and distance is None:
-        parts, origin = read_disaggregation(disaggregation), f"the disaggregation {Path(disaggregation).name}"
+        parts = matched_to(hazard, read_disaggregation(disaggregation), disaggregation)
+        origin = f"the disaggregation {Path(disaggregation).name}"
     elif disaggregation is None and magnitude is not None and distance is not None:
         parts = [Disaggregation(np.array([magnitude]), np.array([distance]), np.ones(1))]
         origin = f"M {magnitude:g} at {distance:g} km"
     else:
         raise InputError("give either a disaggregation, or a magnitude and a distance.")
     law = Pygmm(model, vs30, mechanism)
+    if vs30 < _ROCK:
+        warn(
+            f"The vs30 of {vs30:.0f} m/s only shapes the spectra, and does not amplify the hazard curve. "
+            "The curve must already be for that ground, and not for rock."
+        )
     measures = _measures_of([law])
     kinds = [_disaggregated(part, law, measures, hazard) for part in parts]
 

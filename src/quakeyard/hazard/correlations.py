@@ -9,7 +9,7 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import warn
 from quakeyard.files.measures import PGA, PGV, period_of
-from quakeyard.hazard.events import Events
+from quakeyard.hazard.events import Events, logs_of
 
 # Bradley 2012, Table 1: up to each period, the a, b, c and d of PGV's correlation with Sa.
 _PGV_WITH_SA = {
@@ -54,7 +54,7 @@ def correlated(events: Events) -> Events:
     if len(events) < _FEWEST_EVENTS:
         warn("These events are too few to correlate their measures, so a risk from them may be far too low.")
         return events
-    logs = events._logs(tuple(names), slice(None))
+    logs = logs_of(events, tuple(names), slice(None))
     centred = logs - logs.mean(axis=0)
     # Earthquakes and paths move all measures together, so the least varying direction holds scatter alone.
     variances, axes = np.linalg.eigh(np.cov(centred.T))

@@ -1,7 +1,10 @@
 """Hazard curves from OpenQuake, from the USGS, and from plain tables."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -21,10 +24,11 @@ from quakeyard.files.measures import (
     require_same_measure,
 )
 from quakeyard.files.numbers import parse_number
-from quakeyard.files.reading import AnyPath
+from quakeyard.files.reading import AnyPath, files_in
 from quakeyard.files.table import Table
 from quakeyard.files.table_reading import read_table
-from quakeyard.hazard.curve import HazardCurve, UnconfirmedHazardCurve, rates_from_probabilities
+from quakeyard.hazard.curve import FileSite, HazardCurve, UnconfirmedHazardCurve, rates_from_probabilities
+from quakeyard.hazard.tree_files import read_tree
 
 KINDS = ("rate", "probability")
 AMBIGUOUS = (
@@ -59,6 +63,18 @@ _VALUES = [
     Column("annual_rate", "rate", _RATE_WORDS, False),
     Column("return_period", "years", ("rp", "mean return period", "recurrence interval", "tr"), False),
 ]
+_QUALIFIERS = [
+    Column(
+        "imt", TEXT, ("measure", "intensity measure", "intensity measure type", "im type"), False, exact=True
+    ),
+    Column(
+        "statistic", TEXT, ("stat", "kind", "quantile", "fractile", "rlz", "component"), False, exact=True
+    ),
+    Column("unit", TEXT, ("units",), False, exact=True),
+    Column("span", "years", ("investigation time", "exposure time", "time span"), False, exact=True),
+]
+_WHOLE = ("mean", "total", "")
+_HARMLESS = re.compile(r"(?i)depth|notes?|comments?|remarks?|source|id|index|no\.?|#|(site|vs30).*")
 _PROBABILITY = re.compile(r"prob|\bpoe|\bpe\b|\baep\b|\bape\b", re.I)
 _SPAN = re.compile(r"(\d+(?:[.,]\d+)?)[\s_-]*(?:y\b|yr|year)|investigation_time\s*=\s*([\d.]+)", re.I)
 
@@ -87,12 +103,17 @@ def read_hazard_curve(
 ) -> HazardCurve:
     """The hazard curve in a file. Of several sites, `site` picks one by name or as (latitude, longitude).
 
+    A folder of OpenQuake's exports gives a logic tree, from its realizations or its quantiles.
+
     The rest is for what the file does not say: whether its `values` are a "rate" or a "probability" in so
     many `years`, and the `unit` and `measure` of its intensities.
     """
     if values not in (None, *KINDS):
         raise unknown("kind of values", values, KINDS)
     measure = measure and measure_name(measure)
+    if files_in(Path(path)) is not None:
+        one = partial(read_hazard_curve, site=site, values=values, years=years, unit=unit, measure=measure)
+        return read_tree(Path(path), measure, one)
     if by_folder := re.fullmatch(
         r"PG[AV]|SA\d+P\d+", Path(path).absolute().parent.name
     ):  # as the USGS files them
@@ -104,6 +125,9 @@ def read_hazard_curve(
         )
         measure = folder
     table, headed = _open(path, measure, unit)
+    if "imt" in table:
+        measure = headed
+    table = _mean_rows(table)
     if re.search(r"kind=\W*std", table.preamble):
         raise InputError(f"{path}: this holds standard deviations of the hazard. Export the mean curve.")
     if (
@@ -113,7 +137,9 @@ def read_hazard_curve(
     ):
         warn(f"{path}: nothing names the measure, so PGA was assumed. If it is another, state it.")
     wide = _level_headers(table)
+    unit = table.columns["intensity"].unit
     reading = _across(table, wide, site, measure, unit) if len(wide) > 1 else _down(table, site, headed)
+    _warn_of_unread(table, wide)
     with located(str(path)):
         for what, stated, given in (("values", reading.kind, values), ("years", reading.years, years)):
             if None not in (stated, given) and stated != given:
@@ -141,7 +167,13 @@ def read_hazard_curve(
             np.isinf(rates) & (reading.levels < reading.levels[np.isfinite(rates)].min(initial=np.inf))
         )
         label = Path(path).name + (f", site {site}" if site is not None else "")
-        return shape(reading.levels[kept], rates[kept], measure=reading.measure, source=label)
+        return shape(
+            reading.levels[kept],
+            rates[kept],
+            measure=reading.measure,
+            source=label,
+            _site=_file_site(table, site),
+        )
 
 
 def _open(path: AnyPath, measure: str | None, unit: str | None) -> tuple[Table, str]:
@@ -149,23 +181,81 @@ def _open(path: AnyPath, measure: str | None, unit: str | None) -> tuple[Table, 
     loose = [
         *PLACE,
         *_VALUES,
+        *_QUALIFIERS,
         *(replace(intensity_column(each), name=each, required=False) for each in (PGA, PGV)),
     ]
-    header = read_table(path, loose).header
-    named = [found for cell in header if (found := measure_in(cell))]
+    first = read_table(path, loose)
+    named = [found for cell in first.header if (found := measure_in(cell))]
+    if "imt" in first:
+        with located(str(path)):
+            by_row = [measure_in(cell) or measure_name(cell) for cell in first.text("imt")]
+        named = list(dict.fromkeys([*named, *by_row]))
+        measure = measure or (PGA if PGA in named else None)
     if len(named) > 1 and measure not in named:
         raise InputError(f"{path}: the file holds {listing(named)}. State which measure to use.")
     if measure and named and measure not in named:
         require_same_measure(str(path), named[0], "the measure stated", measure)
     chosen = measure or (named[0] if named else PGA)
+    if stated := set(first.text("unit")) - {""}:
+        in_rows = (
+            compress(first.text("unit"), [each == chosen for each in by_row]) if "imt" in first else stated
+        )
+        if len(units_used := set(in_rows) | ({unit} if unit else set())) > 1:
+            raise InputError(
+                f"{path}: the intensities are given in {listing(sorted(units_used))}. Keep to one."
+            )
+        unit = units_used.pop()
+    if not unit and "imt" in first and "iml" in map(str.casefold, first.header):
+        unit = "cm/s" if chosen == PGV else "g"  # as OpenQuake writes them
     column = replace(intensity_column(chosen), required=False, unit=unit)
-    return read_table(path, [*PLACE, *_VALUES, column]), chosen
+    table = read_table(path, [*PLACE, *_VALUES, *_QUALIFIERS, column])
+    if "imt" not in table:
+        return table, chosen
+    if others := [name for name in named if name != chosen]:
+        warn(f"{path}: its rows for {chosen} are used, and not those for {listing(others)}.")
+    return _with_rows(table, [name == chosen for name in by_row]), chosen
+
+
+def _with_rows(table: Table, kept: list[bool]) -> Table:
+    return replace(
+        table, rows=list(compress(table.rows, kept)), row_numbers=list(compress(table.row_numbers, kept))
+    )
+
+
+def _mean_rows(table: Table) -> Table:
+    """Where a column says what each row is, only the mean of all sources is the hazard."""
+    if "statistic" not in table:
+        return table
+    labels = table.text("statistic")
+    heading, is_mean = table.headings["statistic"].text, [label.casefold() in _WHOLE for label in labels]
+    if any(is_mean):
+        return _with_rows(table, is_mean)
+    if len(set(labels)) > 1 or re.match(r"(?i)std|sigma", labels[0]):
+        kinds = listing(dict.fromkeys(labels))
+        raise InputError(f'{table.name}: the column "{heading}" holds {kinds}, and no mean. Export the mean.')
+    warn(f'{table.name}: by its column "{heading}", this curve is for "{labels[0]}", and not the mean.')
+    return table
+
+
+def _file_site(table: Table, site: Site) -> FileSite:
+    row, names = rows_of_site(table, site, one_row_each=False)[0], table.text("site")
+    place = None
+    if "latitude" in table and "longitude" in table:
+        place = float(table.numbers("latitude")[row]), float(table.numbers("longitude")[row])
+    return FileSite(place, tuple(set(names) - {names[row]}))
+
+
+def _warn_of_unread(table: Table, also_read: Iterable[int]) -> None:
+    read = {heading.index for heading in table.headings.values()} | set(also_read)
+    unread = [cell for index, cell in enumerate(table.header) if cell and index not in read]
+    if unread := [cell for cell in unread if not _HARMLESS.fullmatch(cell)]:
+        warn(f"{table.name}: these columns are not read: {listing(unread)}. Check that they change nothing.")
 
 
 def _level_headers(table: Table) -> dict[int, float]:
     """The columns headed by an intensity, as in "poe-0.05" or "0.05"."""
     headed = {
-        index: re.fullmatch(r"(?:poe-)?(\d[\d.,]*(?:e-?\d+)?)", cell, re.I)
+        index: re.fullmatch(r"(?:poe-)?(\d[\d.,]*(?:e[-+]?\d+)?)\s*(?:\(?g\)?)?", cell, re.I)
         for index, cell in enumerate(table.header)
     }
     return {index: parse_number(match[1].replace(",", ".")) for index, match in headed.items() if match}
@@ -181,7 +271,7 @@ def _across(
     one.check()
     is_openquake = table.header[next(iter(levels))].lower().startswith("poe")
     stated = re.search(r"imt\s*=\s*['\"]*([\w().]+)", table.preamble, re.I)
-    span = _years_in(table.preamble) if is_openquake else None
+    span = _years_of(table, rows) or (_years_in(table.preamble) if is_openquake else None)
     with located(table.name):
         found = measure_name(stated[1]) if stated else measure or PGA
         require_same_measure("the file", found, "the measure stated", measure or found)
@@ -216,10 +306,19 @@ def _down(table: Table, site: Site, measure: str) -> _Reading:
         if re.search(r"%|percent|pct", heading, re.I) and not any("%" in row[index] for row in table.rows):
             values = values / 100
         kind = "probability" if _PROBABILITY.search(heading) or _SPAN.search(heading) else ""
-        years = _years_in(heading) if kind else None
+        years = _years_in(heading) or _years_of(table, rows) if kind else None
     table.flag_where(~(values >= 0), column, "is not a number of zero or more.")
     table.check()
     return _Reading(levels[rows], values[rows], kind or None, years, measure)
+
+
+def _years_of(table: Table, rows: Array) -> float | None:
+    """The span of the probabilities, from a column of its own or from OpenQuake's first line."""
+    if "span" in table:
+        if len(spans := set(table.numbers("span")[rows].tolist())) > 1:
+            raise InputError(f"{table.name}: the rows have different spans of time. Keep those of one.")
+        return spans.pop()
+    return _years_in(table.preamble) if "investigation_time" in table.preamble else None
 
 
 def _value_column(table: Table) -> tuple[int, str]:

@@ -63,15 +63,16 @@ class Events(Displayable):
         rates = np.concatenate([rates[:1], rates, rates[-1:] * 0.01])
         return HazardCurve(levels, rates, measure=name, source=self.source or "events")
 
-    def _logs(self, measures: tuple[str, ...], rows: Any) -> Array:
-        """Events × measures."""
-        return np.log(np.column_stack([self.measures[name][rows] for name in measures]))
-
     def _chart(self) -> Chart:
         return self.hazard_curve()._chart()
 
     def _columns(self) -> dict[str, Any]:
         return {"annual_rate": self.annual_rates, **self.measures}
+
+
+def logs_of(events: Events, measures: tuple[str, ...], rows: Any) -> Array:
+    """Events × measures."""
+    return np.log(np.column_stack([events.measures[name][rows] for name in measures]))
 
 
 def _require_plausible(measures: Mapping[str, Array]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from quakeyard.files.errors import require_range
 from quakeyard.files.units import G
 from quakeyard.motion.oscillators import oscillate, refined
-from quakeyard.motion.record import Record, Suite
+from quakeyard.motion.record import Record, Suite, changed
 
 MODES = 3
 
@@ -41,7 +41,7 @@ class Floor:
             f"at {self.height_ratio:.0%} of the height of a {self.period:g} s building, "
             f"{self.damping:.0%} damped"
         )
-        floors, source = ground._changed(self.motion), f"{ground.source}; {note}"
+        floors, source = changed(ground, self.motion), f"{ground.source}; {note}"
         # The building is taken as rigid vertically.
         return replace(
             floors, source=source, ground=ground.ground or ground.records, verticals=ground.verticals

@@ -137,15 +137,6 @@ class Suite(Sequence[Record]):
         others = self.partners if self.by_pairs else [None] * len(self)
         return [places.get(other, index) if other else index for index, other in enumerate(others)]
 
-    def _changed(self, *changes: Callable[[Record], Record]) -> "Suite":
-        """Every component with each of `changes` made, record by record."""
-        made = cache(lambda record, change: record and change(record))
-        parts: Any = {
-            name: tuple(made(record, change) for record in getattr(self, name) for change in changes)
-            for name in _PER_RECORD
-        }
-        return replace(self, **parts)
-
     @cached_property
     def digest(self) -> str:
         """A hash of the motions, whatever their names."""
@@ -155,3 +146,22 @@ class Suite(Sequence[Record]):
                 f"{record.dt!r} {record.acceleration.size};".encode() + record.acceleration.tobytes()
             )
         return hasher.hexdigest()
+
+
+def by_pairs(suite: Suite) -> Suite:
+    """The suite in which each record goes by the geometric mean of its two components."""
+    return suite._paired
+
+
+def mates(suite: Suite) -> list[int]:
+    return suite._mates
+
+
+def changed(suite: Suite, *changes: Callable[[Record], Record]) -> Suite:
+    """Every component with each of `changes` made, record by record."""
+    made = cache(lambda record, change: record and change(record))
+    parts: Any = {
+        name: tuple(made(record, change) for record in getattr(suite, name) for change in changes)
+        for name in _PER_RECORD
+    }
+    return replace(suite, **parts)

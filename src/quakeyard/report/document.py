@@ -38,6 +38,7 @@ class Chapter:
 
     parts: list[Part]
     leads: bool = False
+    introduces: bool = False  # its first part says how things stand, before the answer
 
 
 class Document:
@@ -47,6 +48,9 @@ class Document:
         _name_files(everything)
         first = next((each for each in chapters if any(part.answers for part in each.parts)), None)
         self.lead = [part for each in chapters if each is first or each.leads for part in each.parts[:4]]
+        self._headlined = list(self.lead)
+        before = [each.parts[0] for each in chapters if each.introduces and each is not first]
+        self.lead = before + self.lead
         self.parts = self.lead + [part for part in everything if not any(part is each for each in self.lead)]
         self.answers = [answer for part in self.lead for answer in part.answers]
         self.tables = {table.key: table for part in self.parts for table in part.tables}
@@ -54,7 +58,8 @@ class Document:
     @property
     def headline(self) -> Table | None:
         """The table that goes with the answer."""
-        order = [part for chapter in self._chapters if chapter.leads for part in chapter.parts] + self.parts
+        order = [part for chapter in self._chapters if chapter.leads for part in chapter.parts]
+        order += self._headlined + self.parts
         return next((part.tables[0] for part in order if part.tables and part.tables[0].most), None)
 
     def html(self) -> str:

@@ -29,6 +29,7 @@ from quakeyard.work.compiling import inlined, kernel
 
 TOPPLED_AT = 1.4  # rad
 TOPPLED, ROTATION, BASE, TOP, BROKEN = range(5)  # what is kept of a history: verdicts as 0 or 1, and peaks
+IN_TENSION, IN_SHEAR = 1.0, 2.0  # how anchors broke
 _NOTHING, _FORCES, _STOP, _LEVEL, _RIGHT, _LEFT, _BREAK = range(7)
 _SHORTEST = 1e-6  # s
 _LEVEL_ENOUGH = 1e-6  # rad
@@ -154,7 +155,9 @@ def _next_stir(body: Body, state: tuple, along: Array, up: Array, scale: float, 
     """The sample from which a block at rest might move."""
     if wall_clearance(body, state, 0.0, 1.0) < 0:
         return sample
-    least = min(min(body.left, body.right) / body.height, body.static)
+    grip = body.static if body.static < math.inf else 0.0
+    slips_at = grip + body.shear / G if body.shear < math.inf else body.static
+    least = min(min(body.left, body.right) / body.height, slips_at)
     bias, start = abs(body.moment * state[6]) / (G * body.height), sample
     if up.size:
         while sample < along.size and scale * abs(along[sample]) + bias < least * (1 + scale * up[sample]):
@@ -247,7 +250,7 @@ def _follow(
     body: Body, model: Model, along: Array, up: Array, dt: float, scale: float, history: Array
 ) -> tuple:
     """What is kept of one history, and the last row of `history` that it reached."""
-    middle, moment = (body.right - body.left) / 2, body.moment
+    middle, broken = (body.right - body.left) / 2, 0.0
     state, mode = (-middle, body.height, 0.0, 0.0, 0.0, 0.0, 0.0), (0.0, 0.0)
     now, is_new = (state, (0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 1.0), True
     peaks, is_plain = (0.0, 0.0, 0.0), body.wall == -math.inf and dt <= model.step * (1 + 1e-9)
@@ -310,6 +313,7 @@ def _follow(
             now = then if abs(then[1][4]) < math.inf else now  # a jam is met where it starts
             grip = body.shear + (body.static * max(now[1][4], 0.0) if body.static < math.inf else 0.0)
             if kind == _BREAK or (body.moment and abs(now[1][3]) > grip):
+                broken = IN_TENSION if kind == _BREAK else IN_SHEAR
                 body, is_new = _unbolted(body), True
             elif is_new:
                 state, mode, sin, cos = _after_event(body, model, kind, mode, now, is_held)
@@ -323,7 +327,7 @@ def _follow(
             history[sample, 0], history[sample, 1] = now[0][2], now[0][5]
             history[sample, 2] = now[0][0] + middle * now[3] - body.height * now[2]
             history[sample, 3] = now[0][1] + corner(body, now[0][2], now[2], now[3])[1]
-    return (1.0 * (peaks[0] >= TOPPLED_AT), *peaks, 1.0 * (body.moment < moment)), sample
+    return (1.0 * (peaks[0] >= TOPPLED_AT), *peaks, broken), sample
 
 
 @kernel

@@ -15,6 +15,7 @@ from quakeyard.files.errors import InputError
 from quakeyard.motion.record import Record, Suite
 from quakeyard.response.rocking_kernel import LONGEST_SILENCE, solve
 from quakeyard.response.rocking_physics import checked_model, read_only
+from quakeyard.response.shaking import Elevation, follow
 from quakeyard.response.supports import Block, Isolator, Support
 from quakeyard.work.tasks import Task
 
@@ -82,13 +83,11 @@ def rock(block: Block, record: Record, support: Support = None, linearized: bool
 
 
 def _off_centre(block: Block, record: Record, support: Support, linearized: bool) -> RockingResult:
-    from quakeyard.response.shaking import Stance, follow
-
     if linearized or isinstance(support, Isolator):
         raise InputError(
             "a block with an offset can be neither linearized nor isolated. Give its nearer edge."
         )
-    own = follow(Stance(block, support), record)
+    own = follow(Elevation(block, support), record)
     peak, still = math.pi / 2 if own.toppled else own.peak_rotation, np.zeros(own.time.size)
     return RockingResult(own.toppled, peak, 0.0, own.time, own.rotation, own.angular_velocity, still)
 

@@ -24,7 +24,7 @@ _NO_HISTORY = np.zeros((0, 4))
 
 
 @dataclass(frozen=True)
-class Stance:
+class Elevation:
     """A block as it stands, seen from one side. With no `friction` it can neither slip nor leave the floor.
 
     `wall` is the gap to a wall on its −x side. `top` is the height of its top, by default twice its centre's.
@@ -38,27 +38,35 @@ class Stance:
     top: float | None = None
 
     def __post_init__(self) -> None:
-        if self.friction is not None:
-            friction_pair(self.friction, self.static_friction)
+        self._frictions()
         require_range("the gap to the wall, in m,", self.wall or 0.0, 0)
         if self.top is not None:
             require_positive("the height of the top", self.top)
+
+    def _frictions(self) -> tuple[float, float]:
+        """Static and kinetic."""
+        if self.friction is None:
+            return math.inf, math.inf
+        if self.friction == 0 and not self.static_friction:
+            return 0.0, 0.0
+        return friction_pair(self.friction, self.static_friction)
 
     @property
     def onset(self) -> float:
         """The horizontal acceleration, in g, below which nothing moves."""
         if isinstance(self.support, Isolator):
             return 0.0
-        return min(self.block.liftoff_acceleration, self.static_friction or self.friction or math.inf)
+        slips_at = self._frictions()[0]
+        if self.support and self.support.shear_ratio is not None and self.support.strength_ratio:
+            slips_at = self.support.shear_ratio + (0.0 if self.friction is None else slips_at)
+        return min(self.block.liftoff_acceleration, slips_at)
 
     def constants(self, duration: float) -> tuple[tuple, tuple]:
         block, anchors = self.block, self.support
         model = checked_model(block, anchors, False, duration)
         if isinstance(anchors, Isolator):
             raise InputError("an isolator has its own friction. Use rock for a block on one.")
-        static, kinetic = (
-            (math.inf,) * 2 if self.friction is None else friction_pair(self.friction, self.static_friction)
-        )
+        static, kinetic = self._frictions()
         most = restitution_limit(block)
         body = Body(
             left=block.half_width + block.offset,
@@ -130,11 +138,12 @@ def shake(
     >>> [shake(Block(0.2, 0.6), push, friction).toppled for friction in (0.9, 0.25)]
     [True, False]
     """
-    require_positive("friction", friction)
-    return follow(Stance(block, anchors, friction, static_friction, wall), record, vertical)
+    if anchors is None or friction != 0:
+        require_positive("friction", friction)
+    return follow(Elevation(block, anchors, friction, static_friction, wall), record, vertical)
 
 
-def follow(stance: Stance, record: Record, vertical: Record | None = None) -> ShakingResult:
+def follow(elevation: Elevation, record: Record, vertical: Record | None = None) -> ShakingResult:
     if vertical is not None and (
         vertical.acceleration.size != record.acceleration.size
         or not math.isclose(vertical.dt, record.dt, rel_tol=1e-6)
@@ -144,7 +153,7 @@ def follow(stance: Stance, record: Record, vertical: Record | None = None) -> Sh
             f"at {vertical.dt:g} s, against {record.acceleration.size:,} at {record.dt:g} s."
         )
     # A sample is a row of the history, so a coarse record is first cut finer.
-    constants = stance.constants(record.duration)
+    constants = elevation.constants(record.duration)
     parts = math.ceil(record.dt / 0.02 - 1e-9)
     along, up = (_finer(each, parts) for each in (record, vertical))
     dt = record.dt / parts

@@ -8,6 +8,7 @@ from quakeyard.files.errors import InputError, require_positive, require_range, 
 from quakeyard.files.units import G
 
 HYSTERESES = ("standard", "paper")
+ANCHOR_KEYS = ("strength_ratio", "yield_rotation", "ductility")
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,16 @@
 """The least value of a design parameter that meets a target."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from quakeyard.risk.rates import Risk, Target
+from quakeyard.files.errors import located
+from quakeyard.hazard.curve import HazardCurve
+from quakeyard.response.models import Limit
+from quakeyard.risk.rates import Risk, Target, assess_risk
+
+if TYPE_CHECKING:  # it brings the solvers, which saved results do without
+    from quakeyard.risk.analysis import Analysis
 
 
 @dataclass(frozen=True)
@@ -13,6 +20,17 @@ class Design:
     least: float | None  # meets the target on the best estimate
     least_throughout: float | None  # and so does every larger value
     least_with_confidence: float | None  # and so does the top of every larger value's interval
+
+
+def risks_of(
+    limits: Mapping[str, Limit], analysis: "Analysis", hazard: HazardCurve, target: Target
+) -> list[Risk]:
+    """The risk of each variant of any model, in order."""
+    risks = []
+    for name, estimate in analysis.estimates(limits).items():
+        with located(f'"{name}"'):
+            risks.append(assess_risk(estimate.curve, hazard, target))
+    return risks
 
 
 def choose_design(values: Sequence[float], risks: Sequence[Risk], target: Target) -> Design:

@@ -7,6 +7,7 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import require_positive
+from quakeyard.fragility.combined import Strongest
 from quakeyard.fragility.curves import Curve
 
 Choice = frozenset[int]
@@ -28,18 +29,6 @@ class Option:
         require_positive(f'the cost of "{self.name}"', self.cost)
 
 
-@dataclass(frozen=True)
-class _Strongest(Curve):
-    curves: tuple[Curve, ...]
-
-    @property
-    def _breaks(self) -> tuple[float, ...]:
-        return tuple(each for curve in self.curves for each in curve._breaks)
-
-    def _probability(self, intensities: Array) -> Array:
-        return np.min([curve._probability(intensities) for curve in self.curves], axis=0)
-
-
 def everything(options: Sequence[Option], present: Mapping[str, Sequence[Curve]]) -> Option:
     """All the spares, and for each part the best of its curves at every intensity."""
     rivals: dict[str, list[Sequence[Curve]]] = {}
@@ -47,7 +36,7 @@ def everything(options: Sequence[Option], present: Mapping[str, Sequence[Curve]]
         for part, curves in option.curves.items():
             rivals.setdefault(part, [present[part]]).append(curves)
     best = {
-        part: [_Strongest(state, measure=state[0].measure) for state in zip(*own, strict=True)]
+        part: [Strongest(state, measure=state[0].measure) for state in zip(*own, strict=True)]
         for part, own in rivals.items()
     }
     return Option("everything", 1.0, best, sum(option.spares for option in options))

@@ -1,140 +1,39 @@
-"""Curves under a hazard curve: annual rate = ∫ P(y) |dλ/dy| dy."""
+"""The annual rate of failure, how well it is known, and how it stands against a target."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from quakeyard.files.arrays import Array
+from quakeyard.files.arrays import Array, finite_vector
 from quakeyard.files.errors import InputError, require_positive, require_range, warn
-from quakeyard.files.measures import PGA, require_same_measure, unit_of
-from quakeyard.fragility.curves import Curve, Tabulated
-from quakeyard.fragility.estimates import Estimate, band_of
-from quakeyard.hazard.curve import HazardCurve, UnconfirmedHazardCurve
-from quakeyard.hazard.curve_files import AMBIGUOUS
-from quakeyard.hazard.events import Events
+from quakeyard.files.measures import PGA
+from quakeyard.fragility.curves import Curve
+from quakeyard.fragility.realizations import is_bound, unknowns
+from quakeyard.fragility.stripes import TAILS
+from quakeyard.hazard.curve import HazardCurve
+from quakeyard.hazard.events import Events, ModelledEvents
+from quakeyard.risk.intervals import rate_spread
+from quakeyard.risk.quadrature import checked_quadrature, shares_outside, warn_of_extrapolation
 
 if TYPE_CHECKING:
     from quakeyard.surfaces.surface import Surface
 
-TOLERANCE = 1e-6
-EXTRAPOLATION_WARNING = 0.25
-_WEAKEST, _STRONGEST = 1e-6, 1e4
-# Lobatto's six points include a panel's ends, so that no steep rise can hide there. They are drawn in a
-# hair, to stay on their own side of a jump.
-_LEGENDRE = np.polynomial.Legendre.basis(5)
-_POINTS = np.concatenate([[-1], _LEGENDRE.deriv().roots(), [1]])
-_WEIGHTS = 2 / (30 * _LEGENDRE(_POINTS) ** 2)
+_SHARED_DOUBT_WARNING = 1.5
 
 
-@dataclass(frozen=True)
-class Quadrature:
-    """Intensities, and the annual rate of the shaking that each stands for.
-
-    `values` is the function there.
-    """
-
-    intensities: Array
-    rates: Array
-    values: Array
-
-    @property
-    def contributions(self) -> Array:
-        return self.rates * self.values
-
-    def significant(self) -> "Quadrature":
-        """Without the points that add nothing."""
-        kept = self.contributions > 1e-9 * self.contributions.sum()
-        return Quadrature(self.intensities[kept], self.rates[kept], self.values[kept])
+def _events_for(surface: "Surface", hazard: HazardCurve | Events) -> Events:
+    if not hasattr(surface, "at_site") or not isinstance(hazard, Events):
+        raise InputError("this needs a surface and a site's events, in that order.")
+    return hazard
 
 
-def integrate(
-    function: Callable[[Array], Array], hazard: HazardCurve, breaks: Sequence[float] = ()
-) -> Quadrature:
-    """Panels in ln y, cut at every corner and jump, and halved until they agree with their halves."""
-    own = np.log(hazard.intensities)
-    low, high = min(math.log(_WEAKEST), own[0] - 1), max(math.log(_STRONGEST), own[-1] + 1)
-    cuts = np.log([value for value in breaks if math.exp(low) < value < math.exp(high)])
-    edges = np.unique(np.concatenate([np.linspace(low, high, 25), own, cuts]))
-
-    def panels(left: Array, right: Array) -> Array:
-        logs = (left + right)[:, None] / 2 + (right - left)[:, None] / 2 * _POINTS * (1 - 1e-7)
-        rates, slopes = hazard._along(logs)
-        values = np.asarray(function(np.exp(logs).ravel()), dtype=float).reshape(logs.shape)
-        return np.array([np.exp(logs), rates * slopes * (right - left)[:, None] / 2 * _WEIGHTS, values])
-
-    left, right = edges[:-1], edges[1:]
-    whole, done, total = panels(left, right), [], 0.0
-    # A curve that does not die away faster than the hazard's continuation grows has no finite integral.
-    sums = np.abs(whole[1] * whole[2]).sum(axis=1)
-    if sums[0] > 1e-4 * sums.sum():
-        warn(
-            f"Shaking below the hazard curve's first level, {hazard.intensities[0]:g}, is left out, "
-            "as this curve does not die away there."
-        )
-        left, right, whole = left[left >= own[0]], right[left >= own[0]], whole[:, left >= own[0]]
-    sums = np.abs(whole[1] * whole[2]).sum(axis=1)
-    again = sums > 1e-3 * TOLERANCE * sums.sum()
-    for depth in range(30):
-        if depth == 29 or again.sum() > 2000:
-            again[:] = False
-        done.append(whole[:, ~again].reshape(3, -1))
-        total += done[-1][1] @ done[-1][2]
-        if not again.any():
-            break
-        middle, coarse = (left + right)[again] / 2, (whole[1] * whole[2])[again].sum(axis=1)
-        left, right = np.concatenate([left[again], middle]), np.concatenate([middle, right[again]])
-        whole = panels(left, right)
-        fine = (whole[1] * whole[2]).sum(axis=1).reshape(2, -1).sum(axis=0)
-        again = np.tile(np.abs(fine - coarse) > TOLERANCE * abs(total + fine.sum()), 2)
-    top = np.array([math.exp(high)])
-    points = np.hstack([*done, np.array([top, hazard(top), np.asarray(function(top), dtype=float)])])
-    return Quadrature(*points[:, np.argsort(points[0])])
-
-
-def seismic_quadrature(curve: Any, hazard: HazardCurve) -> Quadrature:
-    """The integral for a curve, less what would have failed with no shaking at all."""
-    if not isinstance(hazard, HazardCurve) or not callable(curve):
-        raise InputError("a rate needs a curve and a HazardCurve, in that order.")
-    idle, breaks = 0.0, ()
-    if isinstance(curve, Curve):
-        require_same_measure("the curve", curve.measure or hazard.measure, "the hazard", hazard.measure)
-        idle, breaks = curve(0.0), curve._breaks  # type: ignore[assignment]
-    if idle > 0:
-        warn(
-            f"It fails with a probability of {idle:.2g} with no shaking at all. "
-            "Its rate counts only what shaking adds."
-        )
-
-    def added(intensities: Array) -> Array:
-        values = curve(intensities) - idle
-        return np.where(np.abs(values) > 1e-13 * idle, values, 0.0)
-
-    result = integrate(added, hazard, breaks)
-    if isinstance(hazard, UnconfirmedHazardCurve):
-        rates = np.minimum(hazard(result.intensities), 0.5)
-        if result.contributions @ (rates / (1 - rates)) > 0.01 * result.contributions.sum():
-            raise InputError(f"{hazard.source}: {AMBIGUOUS}")
-    return result
-
-
-def shares_outside(y: Array, parts: Array, hazard: HazardCurve) -> tuple[float, float]:
-    total = parts.sum() or 1.0
-    return float(parts[y < hazard.intensities[0]].sum() / total), float(
-        parts[y > hazard.intensities[-1]].sum() / total
-    )
-
-
-def warn_of_extrapolation(shares: tuple[float, float], hazard: HazardCurve) -> None:
-    if sum(shares) > EXTRAPOLATION_WARNING:
-        span = f"{hazard.intensities[0]:g} to {hazard.intensities[-1]:g} {unit_of(hazard.measure)}"
-        warn(
-            f"Over {EXTRAPOLATION_WARNING:.0%} of the risk comes from beyond the ends of the hazard curve "
-            f"({span}), where it is extrapolated."
-        )
+def _curve_of(hazard: HazardCurve | Events, curve: Curve) -> HazardCurve:
+    return hazard.hazard_curve(curve.measure or PGA) if isinstance(hazard, Events) else hazard
 
 
 def failure_rate(curve: "Curve | Surface", hazard: HazardCurve | Events) -> float:
@@ -146,15 +45,51 @@ def failure_rate(curve: "Curve | Surface", hazard: HazardCurve | Events) -> floa
     >>> round(failure_rate(Lognormal(1.342, 0.499), HazardCurve([0.6, 1.0], [0.002, 0.0004])), 7)
     0.0005449
     """
-    if not isinstance(curve, Curve) and (isinstance(hazard, Events) or hasattr(curve, "at_site")):
-        from quakeyard.risk.at_site import checked_rate  # it brings the solvers, which a curve does without
+    if isinstance(curve, Curve):
+        hazard = _curve_of(hazard, curve)
+    elif isinstance(hazard, Events) or hasattr(curve, "at_site"):
+        from quakeyard.surfaces.surface import rate_parts  # it brings the solvers, which a curve does without
 
-        return checked_rate(curve, hazard)[0].annual_rate  # type: ignore[arg-type]
-    if isinstance(hazard, Events):
-        hazard = hazard.hazard_curve(getattr(curve, "measure", None) or PGA)
-    result = seismic_quadrature(curve, hazard)
-    warn_of_extrapolation(shares_outside(result.intensities, result.contributions, hazard), hazard)
-    return float(result.contributions.sum())
+        events = _events_for(curve, hazard)
+        parts = rate_parts(curve, events)
+        if isinstance(events, ModelledEvents):
+            warn_of_extrapolation(shares_outside(events.measures[PGA], parts, events.hazard), events.hazard)
+        return float(parts.sum())
+    return float(checked_quadrature(curve, hazard)[0].contributions.sum())
+
+
+def failure_fractiles(curve: "Curve | Surface", hazard: HazardCurve | Events, fractions: ArrayLike) -> Array:
+    """The annual rates that the true one lies below with each of `fractions` of confidence.
+
+    They cover βu, the error of fits and surfaces, and the hazard's logic tree, wherever these are known.
+    They leave out any error in the model of the equipment.
+
+    >>> from quakeyard import Lognormal
+    >>> curve, hazard = Lognormal.from_parts(0.8, 0.3, 0.35), HazardCurve([0.1, 1], [0.1, 1e-4])
+    >>> failure_fractiles(curve, hazard, [0.5]).round(5).tolist()
+    [0.00029]
+    """
+    shares = finite_vector("fractions", np.atleast_1d(fractions)).tolist()
+    for share in shares:
+        require_range("a fraction", share, 0, 1)
+    if not isinstance(curve, Curve):
+        events = _events_for(curve, hazard)
+        curve = curve.at_site(events)
+    hazard = _curve_of(hazard, curve)
+    rates = np.array(rate_spread(curve, hazard, checked_quadrature(curve, hazard)[0]).fractiles(shares))
+    return rates + _unseen(curve, shares)
+
+
+def failure_interval(curve: "Curve | Surface", hazard: HazardCurve | Events) -> tuple[float, float]:
+    """The 5% and 95% points of the annual rate of failure, as `failure_fractiles` gives them."""
+    low, high = failure_fractiles(curve, hazard, TAILS).tolist()
+    return low, high
+
+
+def _unseen(curve: Curve, fractions: Sequence[float]) -> Array:
+    """What shaking beyond a thin sample of events may add. By the rule of three, it is all there at 95%."""
+    rate = max((getattr(each, "unseen", 0.0) for each in unknowns(curve)), default=0.0)
+    return rate * np.clip((np.array(fractions) - 0.5) / 0.45, 0, None)
 
 
 def reliability_index(rate: float) -> float:
@@ -192,6 +127,7 @@ class Risk:
     verdict: str  # "meets", "misses", or "uncertain" where the interval or the bound holds the target
     share_below_hazard: float
     share_above_hazard: float
+    unknowns: dict[str, float] | None = None  # what widens the interval most, and each one's share
 
 
 def verdict_on(probabilities: Sequence[float], target: Target) -> str:
@@ -201,72 +137,36 @@ def verdict_on(probabilities: Sequence[float], target: Target) -> str:
     return "misses" if min(probabilities) > target.probability else "uncertain"
 
 
-def assess_risk(estimate: Estimate, hazard: HazardCurve, target: Target) -> Risk:
-    result = seismic_quadrature(estimate.curve, hazard)
-    rate, shares = (
-        float(result.contributions.sum()),
-        shares_outside(result.intensities, result.contributions, hazard),
-    )
-    warn_of_extrapolation(shares, hazard)
-    rates = None
-    if estimate.medians.size:
-        from quakeyard.risk.lognormal_rates import lognormal_rates  # it is compiled
-
-        by_bound = {
-            bound: seismic_quadrature(bound, hazard).contributions.sum() for bound in set(estimate.bounds)
-        }
-        bounded = np.array([by_bound[bound] for bound in estimate.bounds])
-        rates = band_of(lognormal_rates(estimate.medians, estimate.betas, hazard), bounded).tolist()
-    return risk_of(rate, rates, target, shares, upper_bound=bool(estimate.no_fit))
-
-
-def risk_of(
-    rate: float,
-    interval: list[float] | None,
-    target: Target,
-    shares: tuple[float, float],
-    upper_bound: bool = False,
-) -> Risk:
+def assess_risk(curve: Curve, hazard: HazardCurve, target: Target, names: Mapping[int, str] = {}) -> Risk:
+    """`names` has what the user calls the curves within this one, by their ids."""
+    points, (below, above) = checked_quadrature(curve, hazard)
+    rate, spread = float(points.contributions.sum()), rate_spread(curve, hazard, points)
+    rates = None if spread.is_known else (spread.fractiles() + _unseen(curve, TAILS)).tolist()
     probability = probability_in(target.years, rate)
-    probabilities = interval and [probability_in(target.years, each) for each in interval]
-    verdict = verdict_on([probability, *(probabilities or [0.0] * upper_bound)], target)
-    index = reliability_index(rate) if 0 < rate < 1 else None
-    return Risk(rate, interval, index, probability, probabilities, upper_bound, verdict, *shares)
-
-
-def level_weights(levels: Array, hazard: HazardCurve) -> Array:
-    """Weights that turn values at `levels` into an annual total, as if they were a Tabulated curve."""
-    result = seismic_quadrature(
-        Tabulated(levels, np.ones(levels.size), measure=hazard.measure),
-        HazardCurve(hazard.intensities, hazard.annual_rates, measure=hazard.measure),
-    )
-    return np.array(
-        [result.rates @ np.interp(result.intensities, levels, hat, left=0.0) for hat in np.eye(levels.size)]
-    )
-
-
-def annual_total(levels: Array, values: Array, measure: str, hazard: HazardCurve) -> Array:
-    """The annual expectation of a loss known at `levels` (last axis), with a warning if the levels are
-    too narrow.
-    """
-    require_same_measure("the analysis", measure, "the hazard", hazard.measure)
-    return values @ level_weights(levels, hazard)
-
-
-def warn_of_narrow_levels(levels: Array, losses: Array, hazard: HazardCurve) -> None:
-    """Say if an annual total leans on shaking outside the levels that were analysed."""
-    total, unit = float(losses @ level_weights(levels, hazard)), unit_of(hazard.measure)
-    if losses[0] * hazard(levels[0]) > 0.05 * total:
+    probabilities = rates and [probability_in(target.years, each) for each in rates]
+    verdict = verdict_on([probability, *(probabilities or ())], target)
+    if (upper_bound := is_bound(curve)) and rates and not rates[0] > 1e-9 * rate:
+        rates = probabilities = None
+    if not upper_bound and _shares_beta_u(curve) and spread.mean > _SHARED_DOUBT_WARNING * rate > 0:
         warn(
-            f"There is loss already at the lowest level, {levels[0]:g} {unit}, "
-            "and weaker shaking is not counted. Add lower levels."
+            "Parts that have the same curve may all be weaker than it says (βu). The interval allows for "
+            "that "
+            "and the mean does not, so the mean may be low by a factor of "
+            f"{spread.mean / rate:.2g}. Give them a correlation."
         )
-    if losses[-1] * hazard(levels[-1]) > EXTRAPOLATION_WARNING * total:
-        warn(
-            f"Much of the annual loss comes from above the highest level, {levels[-1]:g} {unit}, "
-            "where the loss is held level. Add higher levels."
-        )
-    if losses.max() > 0:
-        failure_rate(
-            Tabulated(levels, losses / losses.max(), measure=hazard.measure), hazard
-        )  # for its checks of the hazard
+    return Risk(
+        annual_rate=rate,
+        annual_rate_interval=rates,
+        reliability_index=reliability_index(rate) if 0 < rate < 1 else None,
+        probability=probability,
+        probability_interval=probabilities,
+        upper_bound=upper_bound,
+        verdict=verdict,
+        share_below_hazard=below,
+        share_above_hazard=above,
+        unknowns=spread.causes(names) if rates else None,
+    )
+
+
+def _shares_beta_u(curve: Curve) -> bool:
+    return any(getattr(each, "beta_u", 0) and each is not curve for each in unknowns(curve))

@@ -11,7 +11,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, warn
 from quakeyard.files.geography import SWAPPED, distance_km
 from quakeyard.files.measures import PGA
-from quakeyard.fragility.curves import Curve
+from quakeyard.fragility.curves import Curve, all_breaks
 from quakeyard.fragility.states import STANDARD_STATES, BoundedStates, reaching, states_of
 from quakeyard.hazard.shaking import Shaking
 
@@ -71,7 +71,7 @@ def under_uncertainty(curve: Curve, median: Array, sigma: Array) -> Array:
     if not blurred.size:
         return result
     # A curve that is slow to evaluate (a large system) is smooth, so it can be sampled sparsely.
-    knots = _LOGS if curve._breaks else _LOGS[::8]
+    knots = _LOGS if all_breaks([curve]) else _LOGS[::8]
     values = np.interp(_LOGS, knots, curve(np.exp(knots)))
     spectrum = np.fft.rfft(np.concatenate([values, values[::-1]]))
     waves = 2 * np.pi * np.fft.rfftfreq(2 * _LOGS.size, _LOGS[1] - _LOGS[0])

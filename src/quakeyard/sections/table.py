@@ -17,13 +17,15 @@ from quakeyard.studies.section import Computation
 @dataclass(frozen=True)
 class Section:
     """`place` orders the report, whose answer comes from the first section that has one and any that
-    `leads`. The furthest along the chain is first, as it is what the study was for.
+    `leads`. The furthest along the chain is first, as it is what the study was for. A section that
+    `introduces` others gives the risk as it stands, before their answers.
     """
 
     name: str
     place: int = 0
     leads: bool = False
     serves: tuple[str, ...] = ()
+    introduces: tuple[str, ...] = ()
 
     @property
     def keys(self) -> type[Named]:
@@ -45,7 +47,7 @@ SECTIONS = (
     Section("hazard", place=12),
     Section("records", place=15),
     Section("curves", place=11),
-    Section("equipment", place=8),
+    Section("equipment", place=8, introduces=("designs",)),
     Section("supports", serves=("equipment",)),
     Section("structures", place=9),
     Section("inventories", place=3),

@@ -8,8 +8,8 @@ import numpy as np
 
 from quakeyard.files.errors import InputError
 from quakeyard.fragility.cataloging import Catalog, Entry
-from quakeyard.fragility.curves import Curve, common_measure
-from quakeyard.fragility.estimates import from_uncertainty
+from quakeyard.fragility.curves import Curve, common_measure, drawing_levels
+from quakeyard.fragility.estimates import as_given
 from quakeyard.fragility.exchange import to_nrml, to_pelicun
 from quakeyard.sections.shared.curves.results import Shape
 from quakeyard.sections.shared.curves.shapes import parameters, shape_of
@@ -40,8 +40,8 @@ def comparison(curves: Mapping[str, Curve]) -> list[Shape]:
     if not 1 <= len(curves) <= MOST_COMPARED:
         raise InputError(f"choose 1 to {MOST_COMPARED} curves to draw together, not {len(curves)}.")
     common_measure(curves.items())
-    grid = np.unique(np.concatenate([curve._grid() for curve in curves.values()]))
-    return [shape_of(name, from_uncertainty(curve), grid) for name, curve in curves.items()]
+    grid = np.unique(np.concatenate([drawing_levels(curve) for curve in curves.values()]))
+    return [shape_of(name, as_given(curve), grid) for name, curve in curves.items()]
 
 
 def exported(curves: Mapping[str, Curve], file: Path) -> bytes:

@@ -15,13 +15,13 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from quakeyard.files.columns import TEXT, Column
 from quakeyard.fragility.cataloging import load_catalog
-from quakeyard.response.bolts import AREAS, GRADES
+from quakeyard.response.bolt_tables import GRADES, STOCK_SIZES
+from quakeyard.response.bolts import BOLT_KEYS
 from quakeyard.results import Results
 from quakeyard.risk import site_files
 from quakeyard.sections.components.keys import Component
 from quakeyard.sections.equipment.keys import Equipment
 from quakeyard.sections.inventories.keys import Item
-from quakeyard.sections.shared.bolts import BOLT_KEYS
 from quakeyard.studies.keys import Keys, table_columns
 from quakeyard.systems.contents import inventory_files
 from quakeyard.systems.substations import TEMPLATES
@@ -64,7 +64,7 @@ def _choices() -> dict[str, list[str]]:
         "curve": [*TEMPLATES, *load_catalog().entries],
         "voltage": list(TEMPLATES),
         "modes": [*inventory_files.MODES, "overturning; sliding"],
-        "bolt_size": list(AREAS),
+        "bolt_size": list(STOCK_SIZES),
         "bolt_grade": list(GRADES),
     }
 

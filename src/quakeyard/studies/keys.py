@@ -28,6 +28,7 @@ from quakeyard.files.reading import resolve_path
 from quakeyard.files.table_reading import read_table
 
 MOST_LEVELS = 1000
+_OURS = {"length": "metres", "mass": "kg", "force": "N", "stress": "Pa", "velocity": "m/s", "moment": "N·m"}
 _LARGEST_BARE_INTENSITY = 20.0
 
 
@@ -43,12 +44,35 @@ def _schema(kind: str) -> WithJsonSchema:
 
 
 def _parser(dimension: str) -> BeforeValidator:
-    return BeforeValidator(lambda value: units.quantity(value, dimension))
+    def parse(value: object, info: ValidationInfo) -> float:
+        quantity = units.quantity(value, dimension)
+        if dimension in _OURS:
+            note_unit(info.context, info.field_name or "", value, dimension)
+        return quantity
+
+    return BeforeValidator(parse)
+
+
+def note_unit(context: Any, key: str, value: Any, dimension: str) -> None:
+    """Keep track of US units, and of bare numbers that may have been meant in them."""
+    if context is None or context.get("in_table"):
+        return
+    unit = units.split_quantity(value)[1] if isinstance(value, str) else ""
+    if units.is_us(unit):
+        context["us_units"] = True
+    elif not unit and units.quantity(value, dimension):
+        context.setdefault("bare", []).append(f"{key} = {value} (read as {_OURS[dimension]})")
 
 
 def _above_zero(value: float) -> float:
     if value <= 0:
         raise InputError(f"must be above zero, not {value:g}.")
+    return value
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise InputError(f"cannot be negative, as {value:g} is.")
     return value
 
 
@@ -98,6 +122,7 @@ def as_list(value: object) -> object:
 
 Number = Annotated[float, _parser("number"), _schema("number"), Kind("number")]
 Positive = Annotated[Number, AfterValidator(_above_zero)]
+NotNegative = Annotated[Number, AfterValidator(_not_negative)]
 Coordinate = Annotated[float, _parser("length"), _schema("length"), Kind("length")]
 Length = Annotated[Coordinate, AfterValidator(_above_zero)]
 Distance = Annotated[float, _parser("distance"), _schema("distance"), Kind("distance")]
@@ -110,6 +135,7 @@ Angle = Annotated[float, _parser("angle"), _schema("angle"), Kind("angle")]
 Degrees = Annotated[float, _parser("degrees"), _schema("degrees"), Kind("degrees")]
 Mass = Annotated[float, _parser("mass"), _schema("mass"), Kind("mass")]
 Force = Annotated[float, _parser("force"), AfterValidator(_above_zero), _schema("force"), Kind("force")]
+Moment = Annotated[float, _parser("moment"), AfterValidator(_above_zero), _schema("moment"), Kind("moment")]
 Stress = Annotated[float, _parser("stress"), _schema("stress"), Kind("stress")]
 Power = Annotated[float, _parser("power"), AfterValidator(_above_zero), _schema("power"), Kind("power")]
 Years = Annotated[float, _parser("years"), AfterValidator(_above_zero), _schema("years"), Kind("years")]
@@ -156,6 +182,9 @@ def _as_spelled(annotation: Any, value: Any) -> Any:
     return value
 
 
+_US_KEYS = {"center_height": "centre_height", "weight": "mass", "top_weight": "top_mass"}
+
+
 class Keys(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True)
     SYNONYMS: ClassVar[dict[str, tuple[str, ...]]] = {}
@@ -163,12 +192,17 @@ class Keys(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        for key in data if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields)
         if not isinstance(data, dict):
             return data
-        return {key: _as_spelled(cls.model_fields[key].annotation, value) for key, value in data.items()}
+        fields, known = cls.model_fields, {}
+        for written, value in data.items():
+            key = written if written in fields else _US_KEYS.get(written)
+            if key not in fields:
+                raise unknown("key", written, fields)
+            if key in known:
+                raise InputError(f"{key} is given twice, once under another name. Keep one.")
+            known[key] = _as_spelled(fields[key].annotation, value)
+        return known
 
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if key in self.model_fields_set]

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from quakeyard.files import limits
-from quakeyard.files.errors import InputError, listed_problems, located, require_unique
+from quakeyard.files.errors import InputError, listed_problems, listing, located, require_unique, warn
 from quakeyard.files.reading import read_text
 from quakeyard.studies.keys import Named, describe_problem
 from quakeyard.studies.section import Runnable
@@ -104,6 +104,8 @@ def check_study(
         refusal = KeysError(listed_problems([place_problem(each, document, text, name) for each in problems]))
         refusal.faults = [(_steps(each, document)[1], describe_problem(each)) for each in problems]
         raise refusal from None
+    if context.get("us_units") and context.get("bare"):
+        warn(f"The study uses US units, but these have no unit: {listing(dict.fromkeys(context['bare']))}.")
     entries = {section: getattr(study, section.name) for section in sections}
     with located(name):
         for section, own in entries.items():

@@ -11,6 +11,7 @@ from quakeyard.files.errors import InputError, listing, located, unknown
 from quakeyard.files.reading import resolve_path
 from quakeyard.fragility.cataloging import Catalog, load_catalog
 from quakeyard.fragility.curves import Curve
+from quakeyard.fragility.realizations import unknowns
 from quakeyard.fragility.states import CurveSet
 from quakeyard.risk.rates import Target
 from quakeyard.studies.keys import Named, in_measure
@@ -30,6 +31,7 @@ class Workspace:
         self.measure = self.settings.analysis.measure
         self.levels: Array = in_measure(self.settings.analysis.levels, self.measure)
         self.sources_used: dict[str, str] = {}
+        self.curve_names: dict[int, str] = {}  # what each uncertain curve was first called, by its id
         self.section_names = {section.keys: section.name for section in loaded.entries}
         self._entries: dict[type, Any] = {
             section.keys: {entry.name: entry for entry in own} for section, own in loaded.entries.items()
@@ -73,6 +75,11 @@ class Workspace:
         """A curve of the study, one of its states or modes as "name/state", a template, or a catalog id."""
         curve = self._look_up(name)
         self.sources_used[name] = curve.source
+        for each in unknowns(curve):
+            is_published = ": " in each.source and self.catalog.members(each.source.partition(": ")[0])
+            self.curve_names.setdefault(
+                id(each), each.source.partition(": ")[0] if is_published else f'"{name}"'
+            )
         return curve
 
     def _look_up(self, name: str) -> Curve:

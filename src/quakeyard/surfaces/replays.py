@@ -10,7 +10,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.measures import PGA, PGV, period_of
 from quakeyard.files.units import G
 from quakeyard.motion.intensity import intensity, warn_of_drift
-from quakeyard.motion.record import Record, Suite
+from quakeyard.motion.record import Record, Suite, changed, mates
 from quakeyard.motion.spectra import response_spectrum
 
 CAV = "CAV"  # cumulative absolute velocity, which tells of duration. Only a record has it.
@@ -29,13 +29,13 @@ class Replays:
     def suite(self) -> Suite:
         if self.stretches == (1.0,):
             return self.originals
-        return self.originals._changed(*(partial(_stretched, each) for each in self.stretches))
+        return changed(self.originals, *(partial(_stretched, each) for each in self.stretches))
 
     @property
     def origins(self) -> Array:
         """A number for each replay's record, or for its pair where the two count as one."""
         return np.repeat(
-            np.minimum(np.arange(len(self.originals)), self.originals._mates), len(self.stretches)
+            np.minimum(np.arange(len(self.originals)), mates(self.originals)), len(self.stretches)
         )
 
     @property
@@ -60,7 +60,7 @@ class Replays:
         own = np.column_stack([self._shapes[name] for name in measures]).reshape(
             len(ground), -1, len(measures)
         )
-        return ((own + own[self.originals._mates]) / 2).reshape(-1, len(measures))
+        return ((own + own[mates(self.originals)]) / 2).reshape(-1, len(measures))
 
 
 def _stretched(stretch: float, record: Record) -> Record:

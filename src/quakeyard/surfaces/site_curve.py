@@ -1,41 +1,93 @@
 """A surface at a site: a curve over PGA, for shaking like the site's own at each level."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from quakeyard.files.arrays import Array
-from quakeyard.fragility.curves import Curve
-from quakeyard.hazard.events import Events
+from quakeyard.files.measures import PGA
+from quakeyard.fragility.curves import Curve, Draws
+from quakeyard.hazard.events import Events, logs_of
+from quakeyard.surfaces.evidence import Evidence
+from quakeyard.surfaces.histories import Histories
 from quakeyard.surfaces.probit import Probit
+from quakeyard.surfaces.site_rate import SiteRate
 
 _EXCESS = np.geomspace(0.004, 20, 56)  # g above the onset
 _WINDOW = 0.2  # in ln PGA, to either side
 _FEWEST, _MOST = 100, 3000  # events that speak for one level
+_SHIFTS = np.concatenate([[-40.0, -10], np.linspace(-6, 6, 49), [10, 40]])
+_DOUBTS = {
+    "records": "the choice of records",
+    "surface": "the surface's own error",
+    "events": "the few events in the tail",
+    "missing_measures": "the measures that the site lacks",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class SiteCurve(Curve):
-    """Zero up to `onset`, and then Φ of `scores`, which run straight in ln(PGA − onset)."""
+    """Zero up to `onset`, and then Φ of `scores`, which run straight in ln(PGA − onset).
+
+    A realization moves all scores alike. `log_factors` says what each of `shifts` does to the annual rate.
+    """
 
     onset: float
     scores: Array = field(repr=False)
+    evidence: Evidence = field(repr=False)
+    unseen: float = field(repr=False)
+    shifts: Array = field(default_factory=lambda: _SHIFTS, repr=False)
+    log_factors: Array = field(default_factory=lambda: _SHIFTS, repr=False)
 
     @property
     def _breaks(self) -> tuple[float, ...]:
         return (self.onset,) if self.onset else ()
 
-    def _probability(self, intensities: Array) -> Array:
+    @property
+    def _doubt(self) -> str:
+        errors = self.evidence.errors
+        return _DOUBTS[max(errors, key=errors.__getitem__) if errors else "events"]
+
+    def _shifted(self, intensities: Array, shifts: Array) -> Array:
         excess = intensities - self.onset
         logs = np.log(np.maximum(excess, 1e-300))
         fading = 3 * np.minimum(logs - math.log(_EXCESS[0]), 0)
-        return np.where(excess > 0, ndtr(np.interp(logs, np.log(_EXCESS), self.scores) + fading), 0.0)
+        scores = np.interp(logs, np.log(_EXCESS), self.scores) + fading
+        return np.where(excess > 0, ndtr(scores + shifts[:, None]), 0.0)
+
+    def _probability(self, intensities: Array) -> Array:
+        return self._shifted(intensities, np.zeros(1))[0]
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        errors = math.hypot(*self.evidence.errors.values()) * ndtri(draws[id(self)])
+        return self._shifted(intensities, np.interp(errors, self.log_factors, self.shifts))
 
 
-def site_curve(fit: Probit, events: Events, measures: tuple[str, ...], source: str) -> SiteCurve:
-    """At each level, the mean chance in the events nearest to it, each scaled to that level."""
+def site_curve(histories: Histories, events: Events, rate: SiteRate, source: str) -> SiteCurve:
+    """The curve whose integral under the events' hazard curve is the sum over the events themselves."""
+    measures = histories.measures_at(events)
+    scores = _scores(histories.fit(measures), events, measures)
+    curve = SiteCurve(histories.onset, scores, rate.evidence, rate.unseen, source=source)
+    edges = histories.onset + np.geomspace(1e-5, 50, 1200)
+    edges = np.unique(np.maximum(edges, 0.998 * events.measures[PGA].min()))
+    rates = np.maximum(-np.diff(events.hazard_curve()(edges), append=0.0), 0.0)
+    middles = np.append(np.sqrt(edges[1:] * edges[:-1]), edges[-1])
+
+    def log_factors(shifts: Array) -> Array:
+        return np.log(
+            np.maximum(curve._shifted(middles, shifts) @ rates, 1e-300) / max(rate.annual_rate, 1e-200)
+        )
+
+    factors = log_factors(_SHIFTS)
+    near = np.interp(0, factors, _SHIFTS) + np.linspace(-0.1, 0.1, 9)
+    shift = float(np.interp(0, log_factors(near), near))
+    return replace(curve, scores=scores + shift, shifts=_SHIFTS - shift, log_factors=factors)
+
+
+def _scores(fit: Probit, events: Events, measures: tuple[str, ...]) -> Array:
+    """At each level, the z of the mean chance in the events nearest to it, each scaled to that level."""
     from scipy.optimize import isotonic_regression
 
     order = np.argsort(events.measures[measures[0]])
@@ -48,11 +100,11 @@ def site_curve(fit: Probit, events: Events, measures: tuple[str, ...], source: s
         if near.size > _MOST:
             picks = np.searchsorted(np.cumsum(shares), (np.arange(_MOST) + 0.5) / _MOST * shares.sum())
             near, shares = near[picks], np.ones(_MOST)
-        logs = events._logs(measures, order[near])
+        logs = logs_of(events, measures, order[near])
         chances.append(np.average(ndtr(fit.scores(logs + level - logs[:, :1])), weights=shares))
     # Chance dips are levelled so as to keep the annual rate.
     rising = isotonic_regression(chances, weights=np.maximum(weights, 1e-300)).x
-    return SiteCurve(fit.onset, ndtri(np.clip(rising, 1e-300, 1 - 1e-15)), source=source)
+    return ndtri(np.clip(rising, 1e-300, 1 - 1e-15))
 
 
 def _around(peaks: Array, level: float) -> tuple[Array, Array]:

@@ -9,11 +9,10 @@ from scipy.special import ndtr
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import listing, warn
 from quakeyard.files.measures import PGA, period_of
-from quakeyard.hazard.conditional import MEASURES
-from quakeyard.hazard.events import Events, ModelledEvents
+from quakeyard.hazard.events import Events, ModelledEvents, logs_of
 from quakeyard.surfaces.evidence import Evidence
+from quakeyard.surfaces.histories import Histories, stand_in
 from quakeyard.surfaces.probit import Probit, squared_distances
-from quakeyard.surfaces.surface import Surface, stand_in, usable_measures
 
 # The deviation of ln(rate) that no number of records removes, as measured in docs/validation.md.
 SURFACE_ERROR = 0.2
@@ -21,22 +20,21 @@ UNFAMILIAR_ERROR = 0.4  # more, if all of the risk is from unfamiliar shaking
 FEWEST_IN_TAIL = 20
 UNFAMILIAR_WARNING = 0.5
 _SAME_PERIOD = 1.35  # a period within this factor of one of ours stands for it
-_Z_95 = 1.6449
 _SAMPLE = 4000
 
 
 @dataclass(frozen=True)
 class SiteRate:
     annual_rate: float
-    interval: tuple[float, float]
+    unseen: float  # how often shaking beyond a thin sample may still come
     evidence: Evidence
     contributions: Array
 
 
-def site_rate(surface: Surface, events: Events) -> SiteRate:
-    measures = usable_measures(events)
-    fit = surface._fit(measures)
-    scores = fit.scores(events._logs(measures, slice(None)))
+def site_rate(histories: Histories, events: Events) -> SiteRate:
+    measures = histories.measures_at(events)
+    fit = histories.fit(measures)
+    scores = fit.scores(logs_of(events, measures, slice(None)))
     parts = events.annual_rates * ndtr(scores)
     rate = float(parts.sum())
     # By the rule of three, shaking beyond a whole sample may still come this often.
@@ -44,26 +42,27 @@ def site_rate(surface: Surface, events: Events) -> SiteRate:
     unseen = 0.0 if isinstance(events, ModelledEvents) else 3 * float(events.annual_rates[strongest])
     if not rate > 1e-100:
         _warn_of_thin_tail(0.0, unseen)
-        return SiteRate(0.0, (0.0, unseen), Evidence(list(measures), {}, 0.0, 0.0, {}, {}), parts)
+        return SiteRate(0.0, unseen, Evidence(list(measures), {}, 0.0, 0.0, {}, {}), parts)
     in_tail = float(1 / ((parts / rate) ** 2).sum())
     # The rate's growth with each event's z, summed over a sample drawn in proportion to it.
     growth = events.annual_rates * np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi) / rate
-    gradient = growth.sum() * fit.gradients(events._logs(measures, _sample(growth))).mean(axis=0)
-    typical = events._logs(measures, _sample(parts))
+    gradient = growth.sum() * fit.gradients(logs_of(events, measures, _sample(growth))).mean(axis=0)
+    typical = logs_of(events, measures, _sample(parts))
     shapes = typical - typical[:, :1]
-    unfamiliar, lacking = _share_unfamiliar(surface, fit, measures, shapes), _lacking(measures)
+    unfamiliar, lacking = (
+        _share_unfamiliar(histories, fit, measures, shapes),
+        _lacking(histories.wanted, measures),
+    )
     errors = {
         "records": math.sqrt(gradient @ fit.covariance @ gradient),
         "surface": math.hypot(SURFACE_ERROR, UNFAMILIAR_ERROR * unfamiliar),
         "events": in_tail**-0.5,
-        "missing_measures": float(growth.sum()) * _shift(surface, measures, lacking),
+        "missing_measures": float(growth.sum()) * _shift(histories, measures, lacking),
     }
-    missing = {name: math.exp(growth.sum() * _shift(surface, measures, (name,))) for name in lacking}
-    factor = math.exp(_Z_95 * math.hypot(*errors.values()))
-    high = rate * factor + unseen * (in_tail < FEWEST_IN_TAIL)
+    missing = {name: math.exp(growth.sum() * _shift(histories, measures, (name,))) for name in lacking}
     evidence = Evidence(list(measures), missing, in_tail, unfamiliar, errors, _shape(events, measures, parts))
     _warn_of(evidence, unseen)
-    return SiteRate(rate, (rate / factor, high), evidence, parts)
+    return SiteRate(rate, unseen if in_tail < FEWEST_IN_TAIL else 0.0, evidence, parts)
 
 
 def _sample(weights: Array) -> Array:
@@ -77,11 +76,11 @@ def _shape(events: Events, measures: tuple[str, ...], parts: Array) -> dict[str,
     logs = np.log(events.measures[PGA])
     bins = ((logs - logs.min()) / 0.2).astype(int)
     chances = np.bincount(bins, parts) / np.maximum(np.bincount(bins, events.annual_rates), 1e-300)
-    usual = events._logs(measures, _sample(events.annual_rates * chances[bins])).mean(axis=0)
+    usual = logs_of(events, measures, _sample(events.annual_rates * chances[bins])).mean(axis=0)
     return dict(zip(measures, np.exp(usual - usual[0]).tolist(), strict=True))
 
 
-def _lacking(measures: tuple[str, ...]) -> tuple[str, ...]:
+def _lacking(wanted: tuple[str, ...], measures: tuple[str, ...]) -> tuple[str, ...]:
     periods = {name: period for name in measures if (period := period_of(name))}
 
     def is_covered(name: str) -> bool:
@@ -89,23 +88,23 @@ def _lacking(measures: tuple[str, ...]) -> tuple[str, ...]:
             return abs(math.log(periods[stand_in(name, periods)] / period)) < math.log(_SAME_PERIOD)
         return name in measures
 
-    return tuple(name for name in MEASURES if not is_covered(name))
+    return tuple(name for name in wanted if not is_covered(name))
 
 
-def _shift(surface: Surface, known: tuple[str, ...], lacking: tuple[str, ...]) -> float:
+def _shift(histories: Histories, known: tuple[str, ...], lacking: tuple[str, ...]) -> float:
     """How far z moves if what the lacking measures would tell runs one standard deviation high."""
     if not lacking:
         return 0.0
-    shapes = surface._replays.shapes((*known, *lacking))
-    told = shapes[:, len(known) :] @ surface._plane((*known, *lacking)).slopes[len(known) :]
+    shapes = histories.replays.shapes((*known, *lacking))
+    told = shapes[:, len(known) :] @ histories.slopes((*known, *lacking))[len(known) :]
     given = np.column_stack([np.ones(len(shapes)), shapes[:, 1 : len(known)]])
     untold = told - given @ np.linalg.lstsq(given, told)[0]
-    return float(untold.std() / math.hypot(1, untold[surface._fitted_rows(known)].std()))
+    return float(untold.std() / math.hypot(1, untold[histories.fitted_rows(known)].std()))
 
 
-def _share_unfamiliar(surface: Surface, fit: Probit, measures: tuple[str, ...], shapes: Array) -> float:
+def _share_unfamiliar(histories: Histories, fit: Probit, measures: tuple[str, ...], shapes: Array) -> float:
     """Unfamiliar is farther from every replay than 95% of them are from those of other records."""
-    known, origins = surface._replays.shapes(measures) / fit.spreads, surface._replays.origins
+    known, origins = histories.replays.shapes(measures) / fit.spreads, histories.replays.origins
     among = np.where(origins[:, None] == origins, np.inf, squared_distances(known, known)).min(axis=1)
     usual = np.quantile(among, 0.95) if origins.any() else 0.0
     return float((squared_distances(shapes / fit.spreads, known).min(axis=1) > usual + 1e-9).mean())

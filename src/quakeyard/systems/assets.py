@@ -42,7 +42,7 @@ class Asset:
         """The probability of reaching each state (states × intensities)."""
         if not self.states:
             return np.zeros((0, intensities.size))
-        return reaching(np.array([state.curve._probability(intensities) for state in self.states]))
+        return reaching(np.array([state.curve(intensities) for state in self.states]))
 
     def with_curves(self, curves: Sequence[Curve]) -> "Asset":
         """The same asset after a retrofit. Its states keep their consequences."""

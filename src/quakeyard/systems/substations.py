@@ -5,12 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-import numpy as np
-
-from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, require_positive, unknown
 from quakeyard.fragility.cataloging import catalog
-from quakeyard.fragility.curves import Curve, all_breaks, common_measure
+from quakeyard.fragility.combined import Weighted, strengthened
+from quakeyard.fragility.curves import Curve, common_measure
 from quakeyard.fragility.states import STANDARD_STATES, BoundedStates, DamageStates, series_states
 
 # The paper's limits are 0.2, 0.4, 0.7 and 1 times the last. A curve for loss of function is taken as
@@ -33,41 +31,6 @@ WEIGHTS = {
     "gantries and lightning masts": 0.05,
 }
 TEMPLATES = ("110 kV", "220 kV", "750 kV")
-
-
-@dataclass(frozen=True, eq=False)
-class Scaled(Curve):
-    """Another curve, with every capacity multiplied by `factor`."""
-
-    curve: Curve
-    factor: float
-
-    @property
-    def _breaks(self) -> tuple[float, ...]:
-        return tuple(value * self.factor for value in self.curve._breaks)
-
-    def _probability(self, intensities: Array) -> Array:
-        return self.curve._probability(intensities / self.factor)
-
-
-def strengthened(curve: Curve, factor: float) -> Curve:
-    require_positive("a factor on capacity", factor)
-    return Scaled(curve, factor, measure=curve.measure, source=f"{curve.source}, capacity × {factor:g}")
-
-
-@dataclass(frozen=True, eq=False)
-class Weighted(Curve):
-    curves: tuple[Curve, ...]
-    weights: tuple[float, ...]
-
-    @property
-    def _breaks(self) -> tuple[float, ...]:
-        return all_breaks(self.curves)
-
-    def _probability(self, intensities: Array) -> Array:
-        return np.minimum(
-            np.array(self.weights) @ [curve._probability(intensities) for curve in self.curves], 1.0
-        )
 
 
 @dataclass(frozen=True)

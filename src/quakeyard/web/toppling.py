@@ -15,14 +15,20 @@ from quakeyard.files.reading import expecting
 from quakeyard.files.units import quantity
 from quakeyard.motion.p695 import SUITES, load_suite
 from quakeyard.report.document import environment
-from quakeyard.response.bolts import pattern_of
+from quakeyard.response.bolt_tables import pattern_of
+from quakeyard.response.rigid import needs_contact
 from quakeyard.response.rocking import RockingResult, rock
 from quakeyard.response.shaking import ShakingResult, follow
 from quakeyard.response.supports import Block, Isolator
 from quakeyard.running import compute, load_study
 from quakeyard.sections.equipment.keys import Equipment
-from quakeyard.sections.equipment.standing import block_of, is_plain, standing_of
-from quakeyard.sections.supports.compute import SUPPORT_KEYS, supports_tried
+from quakeyard.sections.equipment.mountings import (
+    SUPPORT_KEYS,
+    block_of,
+    elevations_of,
+    mountings_of,
+    supports_tried,
+)
 from quakeyard.studies.workspace import Workspace
 
 _SUPPORT_NAMES = {"free": "free", "anchors": "anchored", "bolts": "bolted", "isolator": "isolated"}
@@ -135,15 +141,15 @@ def history(form: Form) -> dict[str, Any]:
     if (name := form.get("record", "")) not in records:
         raise unknown("record", name, records)
     require_range("the PGA to watch, in g,", pga := quantity(form.get("pga", ""), "acceleration"), 0, 20)
-    block, (*_, footing) = block_of(item), supports_tried(study, item).values()
-    stance, record = standing_of(item, footing).stances[0], records[name].scaled_to(pga)
+    block, (*_, mounting) = block_of(item), mountings_of(item, supports_tried(study, item)[-1]).values()
+    elevation, record = elevations_of(item, mounting)[0], records[name].scaled_to(pga)
     result: RockingResult | ShakingResult
-    if is_plain(item, footing) or isinstance(stance.support, Isolator):
+    if not needs_contact(elevation) or isinstance(elevation.support, Isolator):
         even = Block(block.half_width - abs(block.offset), block.half_height)
-        result = rock(even, record, stance.support)
+        result = rock(even, record, elevation.support)
         block, paths = even, {"rotation": result.rotation, "base_displacement": result.base_displacement}
     else:
-        result = follow(stance, record)
+        result = follow(elevation, record)
         paths = {"rotation": result.rotation, "base_displacement": 0 * result.time, "gap": result.gap}
         # The picture turns about a corner, which itself carries the middle of the base along.
         paths["slip"] = result.displacement - np.sign(result.rotation) * block.half_width * (
@@ -163,7 +169,7 @@ def history(form: Form) -> dict[str, Any]:
         "half_width": block.half_width,
         "half_height": block.half_height,
         "offset": block.offset,
-        "wall": stance.wall,
+        "wall": elevation.wall,
     }
     return {**motion, **size, "duration": frames[-1], "verdict": verdict}
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from quakeyard.files.errors import InputError, listing, unknown
 from quakeyard.fragility.curves import Curve, Lognormal, Tabulated, TwoPieceNormal
-from quakeyard.fragility.estimates import Estimate, from_uncertainty
+from quakeyard.fragility.estimates import Estimate, as_given
 from quakeyard.fragility.exchange import read_curves
 from quakeyard.fragility.fit_tables import fit_table
 from quakeyard.fragility.states import DamageStates, FailureModes
@@ -17,10 +17,9 @@ from quakeyard.studies.workspace import Workspace, made_once
 
 
 @made_once(keys.Curve)
-def _made(workspace: Workspace, entry: keys.Curve) -> tuple[Estimate, dict[str, Estimate] | None]:
-    """The curve and, if it is a fitted set of damage states, the estimate of each."""
+def _made(workspace: Workspace, entry: keys.Curve) -> Estimate:
     if entry.fit is None:
-        return from_uncertainty(_given(workspace, entry)), None
+        return as_given(_given(workspace, entry))
     options = entry.method, entry.measure, entry.kobe_beta_r, entry.limits, entry.beta_capacity
     estimates = fit_table(workspace.path(entry.fit), *options, workspace.settings.seed)
     if entry.source:
@@ -30,10 +29,8 @@ def _made(workspace: Workspace, entry: keys.Curve) -> tuple[Estimate, dict[str, 
         }
     first = next(iter(estimates.values()))
     if len(estimates) == 1:
-        return first, None
-    return Estimate(
-        DamageStates({state: each.curve for state, each in estimates.items()}), first.method
-    ), estimates
+        return first
+    return Estimate(DamageStates({state: each.curve for state, each in estimates.items()}), first.method)
 
 
 def _given(workspace: Workspace, entry: keys.Curve) -> Curve:
@@ -77,10 +74,7 @@ def _nested_in_catalog(workspace: Workspace, modes: list[str]) -> list[list[str]
 
 
 def _results(workspace: Workspace) -> list[CurveResult]:
-    made = {name: _made(workspace, name) for name in workspace.entries(keys.Curve)}
-    return [
-        curve_result(workspace, name, estimate, states=states) for name, (estimate, states) in made.items()
-    ]
+    return [curve_result(workspace, name, _made(workspace, name)) for name in workspace.entries(keys.Curve)]
 
 
-COMPUTATION = Computation(_results, curve=lambda workspace, name: _made(workspace, name)[0].curve)
+COMPUTATION = Computation(_results, curve=lambda workspace, name: _made(workspace, name).curve)

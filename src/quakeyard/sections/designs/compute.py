@@ -1,127 +1,151 @@
 """Design to a target."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from quakeyard.files import units
-from quakeyard.files.errors import InputError, located, require_positive, warn
-from quakeyard.fragility.estimates import from_records
-from quakeyard.response.bolts import AREAS, size_name
-from quakeyard.response.standing import BREAK, SLACK, TOPPLING
-from quakeyard.risk.design import choose_design
-from quakeyard.risk.rates import assess_risk
+from quakeyard.files.errors import InputError, listing, require_positive, warn
+from quakeyard.response.bolt_tables import GRADES, STOCK_SIZES, grade_name, size_name, stress_area
+from quakeyard.response.bolts import STEEL_KEYS
+from quakeyard.response.models import Limit
+from quakeyard.response.rigid import BREAK, FAILURE, SLACK, TOPPLING
+from quakeyard.risk.design import choose_design, risks_of
 from quakeyard.sections.designs import keys
 from quakeyard.sections.designs.results import DesignResult
-from quakeyard.sections.equipment.cases import motion_of
 from quakeyard.sections.equipment.keys import Equipment
-from quakeyard.sections.equipment.standing import Footing
-from quakeyard.sections.hazard.compute import events_of, hazard_curve
+from quakeyard.sections.equipment.mountings import (
+    Mounting,
+    limits_of,
+    mountings_of,
+    support_entry,
+    supports_tried,
+)
+from quakeyard.sections.hazard.compute import hazard_curve
 from quakeyard.sections.hazard.keys import Hazard
-from quakeyard.sections.records.compute import scaled_suite
-from quakeyard.sections.shared.sites.compute import at_site, failures, records_for_surface
-from quakeyard.sections.supports.compute import support_entry, supports_of
-from quakeyard.sections.supports.keys import Support as SupportKeys
+from quakeyard.sections.records.keys import Records
+from quakeyard.sections.shared.analyses import analysis_of, records_for_surface
+from quakeyard.sections.supports.keys import Support
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once
 
-_LIMITS = {"bolt_size": BREAK, "slack": SLACK}
+_OF_BOLTS = ("bolt_size", "bolts", "bolt_grade")
+_KINDS = {"strength_ratio": "anchors"} | dict.fromkeys(_OF_BOLTS, "bolts")
+_LIMITS = {"slack": SLACK} | dict.fromkeys(_OF_BOLTS, BREAK)
+
+
+def _support(workspace: Workspace, entry: keys.Design, item: Equipment) -> Support:
+    """The support that is named or else, of the item's, the only one or the only one of the kind to vary."""
+    wanted = "bolts" if entry.bolts_from else _KINDS.get(entry.vary)
+    tried = [support_entry(workspace, entry.support)] if entry.support else supports_tried(workspace, item)
+    fitting = [each for each in tried if wanted in (None, each.kind)]
+    if not fitting:
+        names = listing(f'"{each.name}"' for each in tried)
+        raise InputError(f"the support {names} has no {wanted} whose strength could vary.")
+    if len(fitting) > 1:
+        raise InputError(f"say which of the supports to use: {listing(each.name for each in fitting)}.")
+    return fitting[0].model_copy(update=_least_bolts(workspace, entry.bolts_from))
+
+
+def _least_bolts(workspace: Workspace, name: str | None) -> dict[str, Any]:
+    """The keys that another design settles, with those that it took from a third."""
+    if name is None:
+        return {}
+    other, entry = _result(workspace, name), workspace.find(keys.Design, name)
+    if other.vary not in _OF_BOLTS:
+        raise InputError(f'the design "{name}" is not one of bolts.')
+    if other.least_throughout is None:
+        warn(f'The design "{name}" finds no bolts that meet the target, so its largest are taken.')
+    least = _choices(entry)[other.least_throughout or other.values[-1]]
+    return _least_bolts(workspace, entry.bolts_from) | {other.vary: least}
 
 
 @made_once(keys.Design)
 def _result(workspace: Workspace, entry: keys.Design) -> DesignResult:
-    item, support = workspace.find(Equipment, entry.equipment), support_entry(workspace, entry.support)
-    if entry.bolts_from is not None:
-        other = _result(workspace, entry.bolts_from)
-        if other.labels is None:
-            raise InputError(f'the design "{other.name}" is not one of bolts.')
-        if other.least_throughout is None:
-            warn(f'The design "{other.name}" finds no bolts that meet the target, so its largest are taken.')
-        support = support.model_copy(
-            update={"bolt_size": _size_of(other.least_throughout or other.values[-1])}
-        )
-    kind = {"strength_ratio": "anchors", "bolt_size": "bolts"}.get(entry.vary, support.kind)
-    if support.kind != kind:
-        raise InputError(f'the support "{support.name}" has no {kind} whose strength could vary.')
-    values, limit = _values(entry), entry.limit or _LIMITS.get(entry.vary, TOPPLING)
-    varied = [_varied(item, support, entry.vary, value) for value in values]
-    cases, bolts = (
-        [motion_of(*each, limit) for each in varied],
-        [str(footing.support) for _, footing in varied],
-    )
-    target = (
-        workspace.target
-        if entry.probability is None
-        else replace(workspace.target, probability=entry.probability)
-    )
-    site, risks = workspace.find(Hazard, entry.hazard), []
-    verdicts = (
-        []
-        if site.has_events
-        else failures(cases, scaled_suite(workspace, entry.records), workspace.levels, workspace.measure)
-    )
-    for index, (value, case) in enumerate(zip(values, cases, strict=True)):
-        with located(f'"{entry.name}" at {entry.vary} {value:g}'):
-            if site.has_events:
-                records = records_for_surface(workspace, entry.records)
-                found = at_site(workspace, case, records, events_of(workspace, site.name))
-                risks.append(found.risk(target)[0])
-                continue
-            estimate = from_records(
-                workspace.levels,
-                verdicts[index],
-                workspace.measure,
-                "rocking analysis",
-                workspace.settings.seed,
-            )
-            risks.append(assess_risk(estimate, hazard_curve(workspace, site.name), target))
+    item, site = workspace.find(Equipment, entry.equipment), workspace.find(Hazard, entry.hazard)
+    support, choices = _support(workspace, entry, item), _choices(entry)
+    if entry.vary in _OF_BOLTS and entry.given("count"):
+        warn("Its count is not used, as every choice of bolts from first to last is tried.")
+    varied = [_varied(item, support, entry.vary, choice) for choice in choices.values()]
+    limit = entry.limit or _LIMITS.get(entry.vary, TOPPLING)
+    limits = {
+        f"{entry.name}, {entry.vary} {choice}": _limit(*each, limit)
+        for choice, each in zip(choices.values(), varied, strict=True)
+    }
+    if site.has_events:
+        analysis = analysis_of(workspace, records_for_surface(workspace, entry.records), site.name)
+    else:
+        analysis = analysis_of(workspace, workspace.find(Records, entry.records).name, None)
+    target = workspace.target
+    if entry.probability is not None:
+        target = replace(target, probability=entry.probability)
+    risks = risks_of(limits, analysis, hazard_curve(workspace, site.name), target)
+    bolts = [str(mounting.support) for _, mounting in varied]
     return DesignResult(
-        **vars(choose_design(values, risks, target)),
+        **vars(choose_design(list(choices), risks, target)),
         name=entry.name,
         equipment=item.name,
         support=support.name,
         vary=entry.vary,
         hazard=site.name,
-        values=values,
+        values=list(choices),
         risk=risks,
         probability=entry.probability,
         limit=None if limit == TOPPLING else limit,
-        labels=bolts if entry.vary == "bolt_size" else None,
-        bolts=bolts[0] if support.kind == "bolts" and entry.vary != "bolt_size" else None,
+        labels=bolts if entry.vary in _OF_BOLTS else None,
+        bolts=bolts[0] if support.kind == "bolts" and entry.vary not in _OF_BOLTS else None,
     )
 
 
-def _values(entry: keys.Design) -> list[float]:
-    """Bolts go by their stress areas, in mm²."""
+def _limit(item: Equipment, mounting: Mounting, name: str) -> Limit:
+    limits = limits_of(item, mounting)
+    limits.setdefault(FAILURE, limits[TOPPLING])
+    if name not in limits:
+        raise InputError(f'the limit "{name}" is not among those that it has: {listing(limits)}.')
+    return limits[name]
+
+
+def _choices(entry: keys.Design) -> dict[float, Any]:
+    """What to try, by its value on the chart. Sizes go by their stress areas in mm², and grades by MPa."""
+    choices: dict[float, Any]
     if entry.vary == "bolt_size":
         ends = [size_name(str(value)) for value in (entry.first, entry.last)]
-        if len({end.startswith("M") for end in ends}) > 1:
+        if ends[0].startswith("M") != ends[1].startswith("M"):
             raise InputError("first and last must both be metric, or both in inches.")
-        sizes = list(AREAS)[list(AREAS).index(ends[0]) : list(AREAS).index(ends[1]) + 1]
-        values = [round(1e6 * AREAS[size], 1) for size in sizes]
+        alike = [size for size in STOCK_SIZES if size.startswith("M") == ends[0].startswith("M")]
+        choices = {round(1e6 * stress_area(size), 1): size for size in (*alike, *ends)}
+        first, last = (round(1e6 * stress_area(size), 1) for size in ends)
+    elif entry.vary == "bolt_grade":
+        ends = [grade_name(str(value)) for value in (entry.first, entry.last)]
+        alike = [name for name, steel in GRADES.items() if steel.standard == GRADES[ends[0]].standard]
+        choices = {round(GRADES[name].yield_stress / 1e6): name for name in (*alike, *ends)}
+        first, last = (round(GRADES[name].yield_stress / 1e6) for name in ends)
+    elif entry.vary == "bolts":
+        first, last = (units.quantity(value, "number") for value in (entry.first, entry.last))
+        choices = {count: count for count in range(4, 202, 2)}
     else:
         dimension = "number" if entry.vary == "strength_ratio" else "length"
         first, last = (units.quantity(value, dimension) for value in (entry.first, entry.last))
-        values = np.linspace(first, last, entry.count).round(12).tolist()
-    if not (values and values[0] < values[-1]):
+        choices = {value: value for value in np.linspace(first, last, entry.count).round(12).tolist()}
+    choices = {value: choices[value] for value in sorted(choices) if first <= value <= last}
+    if len(choices) < 2:
         raise InputError("first must be below last.")
-    return values
+    return choices
 
 
-def _size_of(area: float) -> str:
-    return min(AREAS, key=lambda size: abs(1e6 * AREAS[size] - area))
-
-
-def _varied(item: Equipment, support: SupportKeys, vary: str, value: float) -> tuple[Equipment, Footing]:
+def _varied(item: Equipment, support: Support, vary: str, choice: Any) -> tuple[Equipment, Mounting]:
     if vary in ("half_width", "slack"):
-        require_positive(vary, value)
-        item = item.model_copy(update={vary: value})
+        require_positive(vary, choice)
+        item = item.model_copy(update={vary: choice})
     else:
-        support = support.model_copy(update={vary: _size_of(value) if vary == "bolt_size" else [value]})
-    own, *others = supports_of(item, support).values()
+        support = support.model_copy(update={vary: [choice] if vary == "strength_ratio" else choice})
+    if vary == "bolt_grade" and (strengths := item.given(*STEEL_KEYS[1:]) + support.given(*STEEL_KEYS[1:])):
+        raise InputError(f"the grade cannot vary while {strengths[0]} is given.")
+    mounting, *others = mountings_of(item, support).values()
     if others:
         raise InputError(f'the support "{support.name}" is a sweep. A design needs one support.')
-    return item, own
+    return item, mounting
 
 
 COMPUTATION = Computation(for_each(keys.Design, _result))

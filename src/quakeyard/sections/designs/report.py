@@ -12,8 +12,11 @@ _WHAT = {
     "half_width": ("half width", " m"),
     "strength_ratio": ("anchor strength ratio", ""),
     "bolt_size": ("size of bolt", " mm²"),
+    "bolts": ("number of bolts", ""),
+    "bolt_grade": ("grade of bolt", " MPa"),
     "slack": ("slack", " m"),
 }
+_AXES = {"bolt_size": "Stress area of a bolt", "bolt_grade": "Yield stress"}
 
 
 def _design(entry: DesignResult, about: About) -> Part:
@@ -54,9 +57,7 @@ def _design(entry: DesignResult, about: About) -> Part:
         (value, p) for value, p, risk in zip(values, probabilities, risks, strict=True) if risk.upper_bound
     ]:
         series.append(Series("upper bound only", [x for x, _ in bounds], [y for _, y in bounds], "points"))
-    label = ("Stress area of a bolt" if entry.labels else what.capitalize()) + (
-        f" ({unit.strip()})" if unit else ""
-    )
+    label = _AXES.get(entry.vary, what.capitalize()) + (f" ({unit.strip()})" if unit else "")
     marks = [("target", 100 * accepted)]
     limits = (max(min(probabilities) / 20, 1e-6), None)
     axes = label, f"Probability in {years_of(about)} (%)"
@@ -73,7 +74,7 @@ def _design(entry: DesignResult, about: About) -> Part:
     ]
     if entry.labels:
         fields, rows = (
-            [text_field("Bolts"), *fields],
+            [text_field("Bolts", "pattern" if entry.vary == "bolts" else "bolts"), *fields],
             [[name, *row] for name, row in zip(entry.labels, rows, strict=True)],
         )
     note = (

@@ -5,17 +5,23 @@ from itertools import product
 
 from quakeyard.files.errors import InputError, listing, located, warn
 from quakeyard.response.bolts import Bolts
-from quakeyard.response.standing import FAILURE, TOPPLING
+from quakeyard.response.models import Limit
+from quakeyard.response.rigid import BREAK, SLIDING, TOPPLING, sliding_limit
 from quakeyard.response.supports import Isolator
-from quakeyard.sections.equipment import keys
-from quakeyard.sections.equipment.standing import DETAILS, Footing, block_of, is_plain, standing_of
-from quakeyard.sections.hazard.compute import hazards_suited
-from quakeyard.sections.records.keys import Records
-from quakeyard.sections.shared.sites.compute import Motion, Reaches, Rocks, Slides
-from quakeyard.sections.supports.compute import supports_tried
+from quakeyard.sections.equipment.keys import Equipment
+from quakeyard.sections.equipment.mountings import (
+    Mounting,
+    block_of,
+    limits_of,
+    mountings_of,
+    supports_tried,
+    warn_of_unused,
+)
+from quakeyard.sections.shared.analyses import shaking_tried
+from quakeyard.sections.supports.keys import Support
 from quakeyard.studies.workspace import Workspace, remembered
 
-SLIDING = "sliding"
+_BEYOND_ONE_PLANE = ("depth", "offset_width", "slack", "wall_gap")
 
 
 @dataclass(frozen=True)
@@ -25,75 +31,82 @@ class Case:
     With a `site` it comes from a surface, and needs no `records`.
     """
 
-    item: keys.Equipment
+    item: Equipment
     label: str
-    footing: Footing
-    motion: Motion
+    mounting: Mounting
+    limit: Limit
     records: str | None
     site: str | None
 
 
-def motion_of(item: keys.Equipment, footing: Footing, limit: str = TOPPLING) -> Motion:
-    if limit == TOPPLING and is_plain(item, footing) and not isinstance(footing.support, Bolts):
-        return Rocks(block_of(item), footing.support)
-    standing = standing_of(item, footing)
-    if limit not in (*standing.limits, FAILURE):
-        raise InputError(f'the limit "{limit}" is not among those that it has: {listing(standing.limits)}.')
-    return Reaches(standing, limit)
-
-
-def _motions(item: keys.Equipment, footing: Footing) -> dict[str, Motion]:
-    """By what each adds to a curve's name."""
-    others = [] if is_plain(item, footing) else standing_of(item, footing).limits[:-1]
-    limits = {"": TOPPLING} | {f"/{limit}": limit for limit in [*others, *[FAILURE] * bool(others)]}
-    return {ending: motion_of(item, footing, limit) for ending, limit in limits.items()}
-
-
 @remembered
 def cases_of(workspace: Workspace) -> dict[str, Case]:
-    cases = {}
-    for item in workspace.entries(keys.Equipment).values():
+    cases, tried = dict[str, Case](), set[str]()
+    for item in workspace.entries(Equipment).values():
         with located(f'equipment "{item.name}"'):
-            supports, shaking = supports_tried(workspace, item), _shaking(workspace, item)
-            if SLIDING in supports:
-                raise InputError(f'a support cannot be named "{SLIDING}".')
-            motions = {label: _motions(item, footing) for label, footing in supports.items()}
-            if item.edge_distance and not (supports and item.given(*DETAILS, "mass")):
-                supports[SLIDING] = Footing(None)
-                motions[SLIDING] = {
-                    "": Slides(item.friction or 0.0, item.static_friction, item.edge_distance)
-                }
-            _warn_of_friction(item, supports)
-        for (label, footing), (ending, pair) in product(supports.items(), shaking.items()):
-            for limit, motion in motions[label].items():
-                cases[f"{item.name}/{label}{limit}{ending}"] = Case(item, label, footing, motion, *pair)
+            supports = supports_tried(workspace, item)
+            tried.update(entry.name for entry in supports)
+            for name, case in _cases_of_item(workspace, item, supports):
+                if cases.setdefault(name, case) is not case:
+                    other = cases[name].item.name
+                    raise InputError(
+                        f'its curve "{name}" has the name of one of "{other}". Rename one of them.'
+                    )
+    if idle := [f'"{name}"' for name in workspace.entries(Support) if name not in tried]:
+        warn(f"No item stands on the supports {listing(idle)}.")
     return cases
 
 
-def _shaking(workspace: Workspace, item: keys.Equipment) -> dict[str, tuple[str | None, str | None]]:
-    """Each suite and site to try, by what it adds to a curve's name. Sites without events share a curve."""
-    wanted: list = item.records or [*workspace.entries(Records)] or [None]
-    found = {}
-    for records in wanted:
-        hazards = hazards_suited(workspace, records)
-        sites: list[str | None] = [each.name for each in hazards if each.has_events]
-        if len(sites) < len(hazards) or not sites:
-            sites.insert(0, None)
-        if records or None in sites:
-            records = workspace.find(Records, records).name
-        for site in sites:
-            ending = f"/{records}" * (len(wanted) > 1) + f"/{site}" * bool(site and len(hazards) > 1)
-            found[ending] = records, site
-    return found
-
-
-def _warn_of_friction(item: keys.Equipment, supports: dict[str, Footing]) -> None:
-    static, liftoff = item.static_friction or item.friction, block_of(item).liftoff_acceleration
-    if (
-        static is not None
-        and static < liftoff
-        and any(isinstance(each.support, Isolator) for each in supports.values())
+def _cases_of_item(workspace: Workspace, item: Equipment, supports: list[Support]) -> list[tuple[str, Case]]:
+    mountings = {label: each for entry in supports for label, each in mountings_of(item, entry).items()}
+    if SLIDING in mountings:
+        raise InputError(f'a support cannot be named "{SLIDING}".')
+    limits = {label: limits_of(item, mounting) for label, mounting in mountings.items()}
+    if item.edge_distance and item.friction and _may_be_a_slider(item, mountings):
+        mountings[SLIDING] = Mounting(None)
+        limits[SLIDING] = {SLIDING: sliding_limit(item.friction, item.static_friction, item.edge_distance)}
+    if not mountings:
+        raise InputError(
+            "its list of supports is empty, and it has no friction and edge_distance to slide by."
+        )
+    warn_of_unused(item, supports)
+    _warn_of_friction(item, mountings, any(BREAK in each for each in limits.values()))
+    cases = []
+    for (label, mounting), (ending, (records, site)) in product(
+        mountings.items(), shaking_tried(workspace, item.records).items()
     ):
+        for name in sorted(limits[label], key=lambda name: name != TOPPLING):
+            middle = "" if name in (TOPPLING, SLIDING) else f"/{name}"
+            case = Case(item, label, mounting, limits[label][name], records, site)
+            cases.append((f"{item.name}/{label}{middle}{ending}", case))
+    return cases
+
+
+def _may_be_a_slider(item: Equipment, mountings: dict[str, Mounting]) -> bool:
+    """A block that cannot rock stands for an item only if that is loose, and is described in one plane."""
+    is_bolted = all(isinstance(each.support, Bolts) for each in mountings.values())
+    return not mountings or not (is_bolted or item.given(*_BEYOND_ONE_PLANE))
+
+
+def _warn_of_friction(item: Equipment, mountings: dict[str, Mounting], is_anchored: bool) -> None:
+    static, liftoff = item.static_friction or item.friction, block_of(item).liftoff_acceleration
+    isolated = [isinstance(each.support, Isolator) for each in mountings.values()]
+    if static is None:
+        if is_anchored and item.slack:
+            warn(
+                "It has no friction, so how far it slides once its anchors break is not known, and their "
+                "breaking counts as its failure. Give a friction to judge it by its slack."
+            )
+        return
+    if item.friction == 0:
+        warn(
+            "With a friction of 0 it slides freely once it is loose, and then cannot topple as a real item "
+            "may."
+        )
+    if all(isolated):
+        unused = listing(item.given("friction", "static_friction", "edge_distance"))
+        warn(f"Not used: {unused}. That is because on an isolator it is taken not to slide.")
+    elif static < liftoff and any(isolated):
         warn("Its friction is below b/h, but on an isolator it is taken not to slide.")
-    if static is not None and static >= liftoff and SLIDING in supports:
+    if static >= liftoff and SLIDING in mountings:
         warn("Its friction is above b/h, so it would rock before it slides.")

@@ -1,62 +1,23 @@
-"""Rigid equipment: a toppling curve for every item, support and suite, and a sliding curve where asked."""
+"""Rigid equipment: a curve for every item, support, limit and suite."""
 
 from dataclasses import asdict, replace
 from typing import Any
 
-from quakeyard.files.arrays import Array
-from quakeyard.files.errors import located, warn
 from quakeyard.files.measures import PGA
 from quakeyard.fragility.curves import Curve
-from quakeyard.fragility.estimates import Estimate
-from quakeyard.fragility.ida import FLEET
 from quakeyard.fragility.states import DamageStates
 from quakeyard.response.bolts import Bolts
-from quakeyard.response.standing import FAILURE, LIMITS
-from quakeyard.sections.equipment.answers import (
-    KINDS,
-    Answer,
-    Setting,
-    at_its_site,
-    fitted,
-    limit_of,
-    on_records,
-)
-from quakeyard.sections.equipment.cases import SLIDING, Case, cases_of
+from quakeyard.response.models import Limit
+from quakeyard.response.rigid import FAILURE, FLEET, LIMITS, SLIDING, TOPPLING, Installation
+from quakeyard.sections.equipment.answers import Answer, Setting, answer
+from quakeyard.sections.equipment.cases import Case, cases_of
 from quakeyard.sections.equipment.fleet import answers_of, by_earthquake
+from quakeyard.sections.equipment.mountings import block_of
 from quakeyard.sections.equipment.results import AnchorValue, BoltsResult, EquipmentResult
-from quakeyard.sections.equipment.standing import block_of, standing_of
-from quakeyard.sections.hazard.compute import events_of, hazard_curve, hazards_suited
-from quakeyard.sections.records.compute import scaled_suite
-from quakeyard.sections.shared.sites.compute import (
-    AtSite,
-    Motion,
-    Reaches,
-    at_site,
-    failures,
-    surface_records,
-)
+from quakeyard.sections.hazard.compute import hazard_curve, hazards_suited
+from quakeyard.sections.shared.analyses import analysis_of, warn_of_other_sites
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, remembered
-
-
-@remembered
-def _verdicts(workspace: Workspace) -> dict[str, Array]:
-    """The failures (records × levels) of every case without a site, in as few batches as can be."""
-    verdicts = dict[str, Array]()
-    cases = {name: case for name, case in cases_of(workspace).items() if case.site is None}
-    for records in dict.fromkeys(case.records for case in cases.values()):
-        own = {name: case.motion for name, case in cases.items() if case.records == records}
-        found = failures(
-            list(own.values()), scaled_suite(workspace, records), workspace.levels, workspace.measure
-        )
-        verdicts |= zip(own, found, strict=True)
-    return verdicts
-
-
-@remembered
-def _at_site(workspace: Workspace, name: str) -> AtSite:
-    case = cases_of(workspace)[name]
-    return at_site(workspace, case.motion, case.records, events_of(workspace, case.site))
 
 
 @remembered
@@ -64,120 +25,100 @@ def _setting(workspace: Workspace, records: str | None, site: str | None) -> Set
     sites = (
         [site] if site else [each.name for each in hazards_suited(workspace, records) if not each.has_events]
     )
-    return Setting(
-        surface_records(workspace, records),
-        records,
-        *(workspace.levels, workspace.measure, workspace.settings.seed, workspace.target),
-        {name: hazard_curve(workspace, name) for name in sites},
-        events_of(workspace, site) if site else None,
-    )
-
-
-def _estimate(workspace: Workspace, name: str) -> Estimate:
-    case = cases_of(workspace)[name]
-    if case.site:
-        with located(f'"{name}"'):
-            return _at_site(workspace, name).estimate
-    return fitted(
-        _setting(workspace, case.records, None), name, KINDS[type(case.motion)], _verdicts(workspace)[name]
-    )
+    hazards = {name: hazard_curve(workspace, name) for name in sites}
+    return Setting(analysis_of(workspace, records, site), workspace.target, hazards)
 
 
 def _answers(workspace: Workspace) -> dict[str, Answer]:
-    """A few cases are answered here, and their surfaces kept for other sections. Many go to the workers."""
-    groups: dict[tuple[str | None, str | None], dict[str, Motion]] = {}
+    """A few cases are answered here, and their curves kept for other sections. Many go to the workers."""
+    groups: dict[tuple[str | None, str | None], dict[str, Limit]] = {}
     for name, case in cases_of(workspace).items():
-        groups.setdefault((case.records, case.site), {})[name] = case.motion
+        groups.setdefault((case.records, case.site), {})[name] = case.limit
     answers = dict[str, Answer]()
-    for (records, site), motions in groups.items():
-        setting = _setting(workspace, records, site)
-        if len(motions) >= FLEET:
-            answers |= answers_of(setting, motions, {} if site else _verdicts(workspace))
+    for shaking, limits in groups.items():
+        setting = _setting(workspace, *shaking)
+        if len(limits) >= FLEET:
+            answers |= answers_of(setting, limits)
             continue
-        for name, motion in motions.items():
-            estimate = _estimate(workspace, name)
-            answers[name] = (
-                at_its_site(setting, name, motion, _at_site(workspace, name))
-                if site
-                else on_records(setting, name, estimate)
-            )
+        for name, estimate in setting.analysis.estimates(limits).items():
+            answers[name] = answer(setting, name, limits[name], estimate)
     return answers
 
 
 @remembered
 def _states(workspace: Workspace) -> dict[str, dict[str, str]]:
     """The name of each set of states, and of its curves: one set for an item and support with limits."""
-    sets: dict[tuple, dict[str, str]] = {}
+    groups: dict[tuple, dict[str, str]] = {}
     for name, case in cases_of(workspace).items():
-        if isinstance(case.motion, Reaches):
-            sets.setdefault((case.item.name, case.label, case.records, case.site), {})[case.motion.limit] = (
-                name
-            )
+        groups.setdefault((case.item.name, case.label, case.records, case.site), {})[case.limit.name] = name
     return {
-        "/states".join(own[FAILURE].rsplit(f"/{FAILURE}", 1)): {
-            limit: own[limit] for limit in sorted(own.keys() - {FAILURE}, key=LIMITS.index)
+        "/states".join(names[FAILURE].rsplit(f"/{FAILURE}", 1)): {
+            limit: names[limit] for limit in LIMITS if limit in names
         }
-        for own in sets.values()
-        if FAILURE in own
+        for names in groups.values()
+        if FAILURE in names
     }
 
 
 @remembered
 def curve_of(workspace: Workspace, name: str) -> Curve:
-    if name in _states(workspace):
-        return DamageStates(
-            {limit: curve_of(workspace, own) for limit, own in _states(workspace)[name].items()}
-        )
-    site, hazards = cases_of(workspace)[name].site, hazards_suited(workspace, None)
-    if len(hazards) > 1 and any(each.has_events for each in hazards):
-        shaking = f"the earthquakes of {site}" if site else "generic records"
-        warn(
-            f'"{name}" is a curve for {shaking}. What uses it is not true to the earthquakes of other sites.'
-        )
-    return _estimate(workspace, name).curve
+    if states := _states(workspace).get(name):
+        return DamageStates({limit: workspace.curve(each) for limit, each in states.items()})
+    case = cases_of(workspace)[name]
+    warn_of_other_sites(workspace, name, case.site)
+    return analysis_of(workspace, case.records, case.site).estimates({name: case.limit})[name].curve
 
 
-def _result(case: Case, answer: Answer) -> EquipmentResult:
-    slides, limit = case.label == SLIDING, limit_of(case.motion)
-    support, block = case.footing.support, block_of(case.item)
-    values: dict[str, Any] = (
-        {"bolts": str(support)} if isinstance(support, Bolts) else asdict(support) if support else {}
-    )
-    values.pop("shear_ratio", None)
-    if slides:
+def _result(workspace: Workspace, case: Case, found: Answer) -> EquipmentResult:
+    support, block = case.mounting.support, block_of(case.item)
+    mode: Any = case.limit.name if case.limit.name in (TOPPLING, SLIDING) else "limit"
+    values: dict[str, Any] = {}
+    if mode == SLIDING:
         values = case.item.model_dump(include={"friction", "static_friction", "edge_distance"})
+    elif isinstance(support, Bolts):
+        values = {"bolts": str(support)}
+    elif support:
+        values = {key: value for key, value in asdict(support).items() if key != "shear_ratio"}
     return EquipmentResult(
-        **vars(answer.curve),
+        **vars(found.curve),
         equipment=case.item.name,
         support=case.label,
         records=case.records or "FEMA P695",
-        mode="sliding" if slides else "limit" if limit else "toppling",
+        mode=mode,
         half_width=block.half_width,
         half_height=block.half_height,
         support_values=values,
         site=case.site,
-        limit=limit,
-        as_it_stands=isinstance(case.motion, Reaches) or None,
-        bolts=_bolts(support, case) if isinstance(support, Bolts) and not limit else None,
-        evidence=answer.evidence,
-        generic=answer.generic,
+        limit=case.limit.name if mode == "limit" else None,
+        as_it_stands=isinstance(case.limit.model, Installation) or None,
+        bolts=_bolts(workspace, support, case) if isinstance(support, Bolts) and mode == TOPPLING else None,
+        evidence=found.evidence,
+        generic=found.generic,
     )
 
 
-def _bolts(bolts: Bolts, case: Case) -> BoltsResult:
-    anchors = [stance.support for stance in standing_of(case.item, case.footing).stances]
+def _bolts(workspace: Workspace, bolts: Bolts, case: Case) -> BoltsResult:
+    model = case.limit.model
+    assert isinstance(model, Installation)
     values = [
-        AnchorValue(name=name, values=[getattr(each, name) for each in anchors], source=source)
+        AnchorValue(
+            name=name, values=[getattr(side.support, name) for side in model.elevations], source=source
+        )
         for name, source in bolts.sources().items()
     ]
-    return BoltsResult(pattern=str(bolts), values=values)
+    sheared = model.share_sheared(analysis_of(workspace, case.records, case.site).records)
+    governs = None if sheared is None else "shear" if sheared >= 0.5 else "tension"
+    return BoltsResult(pattern=str(bolts), values=values, governs=governs)
 
 
 def _results(workspace: Workspace) -> list[EquipmentResult]:
     cases, answers = cases_of(workspace), _answers(workspace)
-    results = [_result(case, answers.pop(name)) for name, case in cases.items()]
+    results = [_result(workspace, case, answers.pop(name)) for name, case in cases.items()]
     generic = [
-        (index, risk) for index, own in enumerate(results) for risk in own.risk if not (own.site or own.limit)
+        (index, risk)
+        for index, each in enumerate(results)
+        for risk in each.risk
+        if not (each.site or each.limit)
     ]
     if generic and workspace.measure == PGA:
         # The range takes a surface, so it is found for one case: the first, or of several items the worst.
@@ -185,7 +126,7 @@ def _results(workspace: Workspace) -> list[EquipmentResult]:
             generic.sort(key=lambda pair: (pair[1].upper_bound, -pair[1].probability))
         index, risk = generic[0]
         case = cases[results[index].name]
-        found = by_earthquake(_setting(workspace, case.records, None), case.motion, risk.hazard)
+        found = by_earthquake(_setting(workspace, case.records, None), case.limit, risk.hazard)
         results[index] = replace(results[index], by_earthquake=found)
     return results
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -11,11 +12,11 @@ from pydantic import TypeAdapter
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, located, warn, warnings_by_place
 from quakeyard.files.plain import plain
+from quakeyard.response.models import Limit
 from quakeyard.sections.equipment import answers
 from quakeyard.sections.equipment.answers import Answer, Setting
 from quakeyard.sections.equipment.results import ScenarioRisk
-from quakeyard.sections.shared.curves.results import CurveResult, Observed
-from quakeyard.sections.shared.sites.compute import AtSite, Motion, surface_of
+from quakeyard.sections.shared.curves.results import CurveResult, Observed, SiteRisk
 from quakeyard.studies.results import Saved
 from quakeyard.work.rows import run_lots
 
@@ -29,10 +30,11 @@ class _Head(Saved):
 
     answer: Answer | None
     error: str
+    observed: int = 0
     warnings: dict[str, dict[str, None]]
 
 
-def _packed(find: Callable[[], Answer]) -> bytes:
+def _packed(find: Callable[[], Answer], levels: Array) -> bytes:
     head: dict[str, Any] = {"answer": None, "error": ""}
     points = np.zeros(0)
     with warnings_by_place() as head["warnings"]:
@@ -46,8 +48,17 @@ def _packed(find: Callable[[], Answer]) -> bytes:
                 [curve.observed.fractions, curve.probabilities, *(() if curve.band is None else curve.band)]
             )
             head["answer"]["curve"] |= {"intensities": [], "probabilities": [], "band": None}
-            head["answer"]["curve"]["observed"] = {"intensities": [], "fractions": []}
+            added = (
+                curve.observed.intensities.tolist() if curve.observed.intensities.size != levels.size else []
+            )
+            head["answer"]["curve"]["observed"] = {"intensities": added, "fractions": []}
+            head["observed"] = curve.observed.fractions.size
     return json.dumps(head).encode() + b"\n" + points.tobytes()
+
+
+def _renamed(risk: SiteRisk, name: str) -> SiteRisk:
+    unknowns = risk.unknowns and {cause.replace(_NAME, name): share for cause, share in risk.unknowns.items()}
+    return replace(risk, unknowns=unknowns)
 
 
 def _unpacked(setting: Setting, name: str, row: bytes) -> Answer:
@@ -61,7 +72,8 @@ def _unpacked(setting: Setting, name: str, row: bytes) -> Answer:
             warn(message)
     if head.answer is None:
         raise InputError(head.error.replace(_NAME, name))
-    levels, grid, points = setting.levels[: 0 if setting.events else None], setting.grid, np.frombuffer(rest)
+    grid, points, added = setting.analysis.grid, np.frombuffer(rest), head.answer.curve.observed.intensities
+    levels = added if added.size else setting.analysis.levels[: head.observed]
     lines = points[levels.size :].reshape(-1, grid.size)
     own = {
         "name": name,
@@ -69,54 +81,49 @@ def _unpacked(setting: Setting, name: str, row: bytes) -> Answer:
         "probabilities": lines[0],
         "band": lines[1:] if len(lines) > 1 else None,
     }
+    own["risk"] = [_renamed(risk, name) for risk in head.answer.curve.risk]
     own["observed"] = Observed(intensities=levels, fractions=points[: levels.size])
     return Answer(**vars(head.answer) | {"curve": CurveResult(**vars(head.answer.curve) | own)})
 
 
-def _fit(setting: Setting, kind: str, bits: bytes) -> bytes:
-    count = len(setting.records) * setting.levels.size
-    failed = np.unpackbits(np.frombuffer(bits, np.uint8), count=count).reshape(-1, setting.levels.size)
-    return _packed(lambda: answers.on_records(setting, _NAME, answers.fitted(setting, _NAME, kind, failed)))
+def _answer(setting: Setting, limit: Limit, bits: bytes) -> bytes:
+    """`bits` holds its failures, or is empty at a site with events."""
+    analysis, failed = setting.analysis, None
+    if bits:
+        shape = len(analysis.records), analysis.levels.size
+        failed = (
+            np.unpackbits(np.frombuffer(bits, np.uint8), count=shape[0] * shape[1]).reshape(shape).view(bool)
+        )
 
-
-def _fits(setting: Setting, rows: list[tuple[str, bytes]]) -> list[bytes]:
-    return [_fit(setting, *row) for row in rows]
-
-
-def _surfaces(setting: Setting, motions: list[Motion]) -> list[bytes]:
-    return [_surface(setting, motion) for motion in motions]
-
-
-def _surface(setting: Setting, motion: Motion) -> bytes:
     def find() -> Answer:
-        assert setting.events is not None
         with located(f'"{_NAME}"'):
-            found = AtSite(surface_of(motion, setting.records), setting.events)
-        return answers.at_its_site(setting, _NAME, motion, found)
+            estimate = analysis.estimate(limit, failed)
+        return answers.answer(setting, _NAME, limit, estimate)
 
-    return _packed(find)
+    return _packed(find, analysis.levels)
 
 
-def answers_of(
-    setting: Setting, motions: Mapping[str, Motion], verdicts: Mapping[str, Array]
-) -> dict[str, Answer]:
-    """`verdicts` are needed only where the setting has no events."""
-    if setting.events:
-        rows = run_lots("Surfaces", _surfaces, setting, list(motions.values()), _SURFACES_PER_LOT)
+def _answers(setting: Setting, rows: list[tuple[Limit, bytes]]) -> list[bytes]:
+    return [_answer(setting, *row) for row in rows]
+
+
+def answers_of(setting: Setting, limits: Mapping[str, Limit]) -> dict[str, Answer]:
+    analysis, every = setting.analysis, list(limits.values())
+    for limit in {limit.model.analysis: limit for limit in every}.values():
+        analysis.warn_of(limit)
+    if analysis.events:
+        rows = run_lots("Surfaces", _answers, setting, [(limit, b"") for limit in every], _SURFACES_PER_LOT)
     else:
-        packed = [
-            (answers.KINDS[type(each)], np.packbits(verdicts[name]).tobytes())
-            for name, each in motions.items()
-        ]
-        rows = run_lots("Fitting", _fits, setting, packed, _FITS_PER_LOT)
+        bits = [np.packbits(failed).tobytes() for failed in analysis.failures(every)]
+        rows = run_lots("Fitting", _answers, setting, list(zip(every, bits, strict=True)), _FITS_PER_LOT)
     rows.reverse()
-    return {name: _unpacked(setting, name, rows.pop()) for name in motions}
+    return {name: _unpacked(setting, name, rows.pop()) for name in limits}
 
 
-def _ranges(setting: Setting, rows: list[tuple[Motion, str]]) -> list[bytes]:
+def _ranges(setting: Setting, rows: list[tuple[Limit, str]]) -> list[bytes]:
     return [json.dumps(plain(answers.by_earthquake(setting, *row))).encode() for row in rows]
 
 
-def by_earthquake(setting: Setting, motion: Motion, site: str) -> list[ScenarioRisk]:
-    (row,) = run_lots("Other earthquakes", _ranges, setting, [(motion, site)], 1)
+def by_earthquake(setting: Setting, limit: Limit, site: str) -> list[ScenarioRisk]:
+    (row,) = run_lots("Other earthquakes", _ranges, setting, [(limit, site)], 1)
     return _adapter(list[ScenarioRisk]).validate_json(row)

@@ -1,12 +1,12 @@
 """What the user may write."""
 
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from quakeyard.files.errors import InputError
 from quakeyard.sections.shared.bolts import Bolted
-from quakeyard.studies.keys import Angle, Coordinate, Length, Mass, Names, Number, Positive
+from quakeyard.studies.keys import Angle, Coordinate, Length, Mass, Names, NotNegative, Number, Positive
 
 
 class Equipment(Bolted):
@@ -18,6 +18,7 @@ class Equipment(Bolted):
         "yield_rotation": ("anchor yield rotation",),
         "ductility": ("anchor ductility",),
         "centre_height": ("center height", "cg height"),
+        "mass": ("weight",),
         "bolts": ("bolt count", "number of bolts"),
     }
 
@@ -38,21 +39,23 @@ class Equipment(Bolted):
     offset_depth: Coordinate = 0.0
     """And along the depth, away from any wall."""
     mass: Mass | None = None
-    """Its mass, which only bolts need."""
+    """Its mass or its weight, which only bolts need."""
     wall_gap: Coordinate | None = None
     """The gap to a wall behind it: across its depth, or else its width."""
     slack: Length | None = None
     """How far its top may move before its conductor pulls."""
     restitution: Number | None = None
     """The share of angular velocity kept at an impact, if less than momentum allows."""
-    strength_ratio: Number | None = None
+    strength_ratio: NotNegative | None = None
     """Its own anchors' strength, for supports that give none."""
     yield_rotation: Angle | None = None
     """Its own anchors' yield rotation, likewise."""
-    ductility: Number | None = None
+    ductility: Annotated[Number, Field(ge=1)] | None = None
     """Its own anchors' ductility, likewise."""
-    friction: Positive | None = None
-    """Kinetic friction on its base. With it, the item may slide as it rocks."""
+    friction: NotNegative | None = None
+    """Kinetic friction on its base. With it, the item may slide as it rocks. Without it, bolts take all the
+    shear.
+    """
     static_friction: Positive | None = None
     """Static friction, by default the same."""
     edge_distance: Length | None = None

@@ -1,14 +1,23 @@
 """Failures short of toppling, and the anchors that bolts make."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Part, Table, text_field
 from quakeyard.sections.equipment.results import EquipmentResult
 from quakeyard.sections.shared.curves.report import (
+    VERDICTS,
     chance,
+    count_sentence,
     curve_tables,
     risk_sentence,
     risk_table,
     rival_chart,
+    severity,
+    what_to_measure,
+    years_of,
 )
 from quakeyard.studies.results import About
 
@@ -21,8 +30,11 @@ EVENTS = {
     "toppling": "it topples",
 }
 _MOST = 4
+Group = dict[str, EquipmentResult]  # one item on one support, by limit
 _NOTE = (
-    'A "failure" is any limit but the yielding of anchors, and an item that topples has reached them all. '
+    'A "failure" is losing the item: it topples, or moves past its slack, its edge or its travel. Broken '
+    "anchors "
+    "are a lesser state, and count as failure only for an item that has no such limit or no friction. "
     "A conductor's own pull, the flexing of bushings and the pad's sides are not modelled."
 )
 _CONCRETE = (
@@ -39,39 +51,107 @@ def limits_part(entries: list[EquipmentResult], about: About) -> list[Part]:
     several = [group for group in groups.values() if "failure" in group]
     if not several:
         return []
-    if len({group["failure"].equipment for group in several}) > 1:
-        several.sort(key=lambda group: -max((risk.probability for risk in group["failure"].risk), default=0))
-    shown, own = several[:_MOST], [entry for group in several for entry in group.values() if entry.limit]
-    part = Part("Failure short of toppling", [_answer(group, about) for group in shown], notes=[_NOTE])
+    every = list(groups.values())
+    if len({_whole(group).equipment for group in every}) > 1:
+        every.sort(key=lambda group: max(map(severity, _whole(group).risk), default=()), reverse=True)
+    part = Part("Failure of equipment", notes=[_NOTE])
+    risks = [risk for group in every for risk in _whole(group).risk]
+    if len(risks) > 1:
+        part.answers.append(count_sentence(risks))
+    part.answers += [sentence for group in every[:_MOST] for sentence in _answers(group, about)]
+    part.answers += _comparison(every) + [
+        sentence for risk in risks[:1] for sentence in what_to_measure(risk)
+    ]
     everything = [entry for group in several for entry in group.values()]
-    part.tables = [*risk_table(about, "limits", everything), *_anchors(entries), *curve_tables("limits", own)]
-    for group in shown:
+    part.tables = [
+        *_summary(every, about),
+        *(replace(table, title="Each limit") for table in risk_table(about, "limits", everything)),
+        *_anchors(entries),
+        *curve_tables("limits", [entry for entry in everything if entry.limit]),
+    ]
+    for group in [group for group in every if "failure" in group][:_MOST]:
         curves = {EVENTS[name]: group[name] for name in EVENTS if name in group}
-        part.charts.append(
-            rival_chart(f"{group['failure'].equipment} ({group['failure'].support})", curves, "Probability")
-        )
+        part.charts.append(rival_chart(_name(group), curves, "Probability"))
     if any(entry.bolts for entry in entries):
         part.answers.append(_CONCRETE)
     return [part]
 
 
-def _answer(group: dict[str, EquipmentResult], about: About) -> str:
-    whole = group["failure"]
-    name, rivals = (
-        f"{whole.equipment} ({whole.support})",
-        [each for each in EVENTS if each in group and each != "anchors-yield"],
-    )
+def _whole(group: Group) -> EquipmentResult:
+    return group.get("failure") or group["toppling"]
+
+
+def _name(group: Group) -> str:
+    return f"{_whole(group).equipment} ({_whole(group).support})"
+
+
+def _governing(group: Group, site: int) -> str:
+    """Of the limits that count as failure, the likeliest."""
+    rivals = [name for name in EVENTS if name in group and not name.startswith("anchors")]
+    whole = _whole(group)
+    if "anchors-break" in group and np.array_equal(group["anchors-break"].probabilities, whole.probabilities):
+        rivals.append("anchors-break")
     if not whole.risk:
-        first = max(rivals, key=lambda each: group[each].observed.fractions.sum())
-        return f"For {name}, what governs is that {EVENTS[first]}."
-    site = max(range(len(whole.risk)), key=lambda index: whole.risk[index].probability)
-    first = max(
-        rivals, key=lambda each: (not group[each].risk[site].upper_bound, group[each].risk[site].probability)
+        return max(rivals, key=lambda name: group[name].probabilities.sum())
+    return max(
+        rivals, key=lambda name: (not group[name].risk[site].upper_bound, group[name].risk[site].probability)
     )
-    sentence = risk_sentence(about, name, whole.risk[site])
-    if whole.no_fit:
-        return sentence
-    return f"{sentence} What governs is that {EVENTS[first]}: {chance(group[first].risk[site])}."
+
+
+def _event(group: Group, limit: str) -> str:
+    bolts = group["toppling"].bolts
+    manner = f" in {bolts.governs}" if limit == "anchors-break" and bolts and bolts.governs else ""
+    return EVENTS[limit] + manner
+
+
+def _answers(group: Group, about: About) -> list[str]:
+    whole = _whole(group)
+    if not whole.risk:
+        return [f"For {_name(group)}, what governs is that {_event(group, _governing(group, 0))}."]
+    site = max(range(len(whole.risk)), key=lambda index: severity(whole.risk[index]))
+    sentence, first = risk_sentence(about, _name(group), whole.risk[site]), _governing(group, site)
+    if not whole.no_fit:
+        sentence += f" What governs is that {_event(group, first)}."
+    if "anchors-break" in group and first != "anchors-break":
+        risk = group["anchors-break"].risk[site]
+        sentence += (
+            f" Short of failure, {_event(group, 'anchors-break')} with a chance of {chance(risk)}, "
+            f"{VERDICTS[risk.verdict]} the same target."
+        )
+    return [sentence]
+
+
+def _comparison(groups: list[Group]) -> list[str]:
+    """The supports of one item, on the gravest limit that governs any and that all of them have."""
+    wholes = [_whole(group) for group in groups]
+    is_one_item = len({(each.equipment, each.records, each.site) for each in wholes}) == 1
+    if not (is_one_item and 1 < len(groups) <= _MOST and len(wholes[0].risk) == 1):
+        return []
+    shared = [name for name in ("slack", "edge", "toppling") if all(name in group for group in groups)]
+    limit = max(shared, key=lambda name: (not groups[0][name].no_fit, groups[0][name].risk[0].probability))
+    chances = [f'{chance(group[limit].risk[0])} on "{group[limit].support}"' for group in groups]
+    return [f"On the same consequence, that {EVENTS[limit]}, the chances are {words.joined(chances)}."]
+
+
+def _summary(groups: list[Group], about: About) -> list[Table]:
+    """One row for each case that the counts count."""
+    wholes = [_whole(group) for group in groups]
+    tables = risk_table(about, "failure", wholes)
+    by_name = {_whole(group).name: group for group in groups}
+
+    def beside(name: str, hazard: str) -> list[str]:
+        group = by_name[name]
+        site = [risk.hazard for risk in _whole(group).risk].index(hazard)
+        broken = chance(group["anchors-break"].risk[site]) if "anchors-break" in group else ""
+        return [_event(group, _governing(group, site)), broken]
+
+    more = [text_field("What governs"), text_field(f"Anchors break in {years_of(about)}", "anchors_break")]
+    return [
+        replace(
+            table, fields=[*table.fields, *more], rows=[[*row, *beside(row[0], row[2])] for row in table.rows]
+        )
+        for table in tables
+    ]
 
 
 def _anchors(entries: list[EquipmentResult]) -> list[Table]:

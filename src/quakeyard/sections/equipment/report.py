@@ -21,6 +21,8 @@ from quakeyard.sections.shared.curves.report import (
     risk_sentence,
     risk_table,
     rival_chart,
+    what_to_measure,
+    years_of,
 )
 from quakeyard.studies.results import About
 
@@ -60,7 +62,8 @@ def _shaking(entry: EquipmentResult) -> str:
 
 
 def _parts(entries: list[EquipmentResult], about: About) -> list[Part]:
-    return [*limits_part(entries, about), _toppling([entry for entry in entries if not entry.limit], about)]
+    limits = limits_part(entries, about)
+    return [*limits, _toppling([entry for entry in entries if not entry.limit], about, is_first=not limits)]
 
 
 def _urgency(entry: EquipmentResult) -> float:
@@ -68,10 +71,10 @@ def _urgency(entry: EquipmentResult) -> float:
     return 0.0 if entry.no_fit else max(chances)
 
 
-def _toppling(entries: list[EquipmentResult], about: About) -> Part:
+def _toppling(entries: list[EquipmentResult], about: About, is_first: bool) -> Part:
     part = Part(
         "Toppling" if all(entry.mode == "toppling" for entry in entries) else "Toppling and sliding",
-        _answers(about, entries),
+        _answers(about, entries) if is_first else _beside_failure(about, entries),
     )
     part.tables = [
         *risk_table(about, "equipment", entries),
@@ -104,6 +107,18 @@ def _toppling(entries: list[EquipmentResult], about: About) -> Part:
     return part
 
 
+def _beside_failure(about: About, entries: list[EquipmentResult]) -> list[str]:
+    """The verdicts were given on failure, so none is given here on a part of it."""
+    cases = [(entry, risk) for entry in entries for risk in entry.risk if entry.mode == "toppling"]
+    if not cases:
+        return []
+    entry, risk = max(cases, key=lambda case: (not case[1].upper_bound, case[1].probability))
+    most = "is greatest for" if len(cases) > 1 else "for"
+    name = f'"{entry.equipment} ({entry.support})" at {risk.hazard}'
+    verb = ":" if len(cases) > 1 else " is"
+    return [f"Taken alone, the chance of toppling {most} {name}{verb} {chance(risk)} in {years_of(about)}."]
+
+
 def _answers(about: About, entries: list[EquipmentResult]) -> list[str]:
     """For one item at one site, say whether each other support helps."""
     first, others = entries[0], [entry for entry in entries[1:] if entry.mode == "toppling"]
@@ -120,6 +135,7 @@ def _answers(about: About, entries: list[EquipmentResult]) -> list[str]:
         )
     (base,) = first.risk
     answers = [risk_sentence(about, f"{first.equipment} ({first.support})", base, "toppling")]
+    answers += what_to_measure(base)
     for entry in others:
         (risk,) = entry.risk
         answers.append(f'With the support "{entry.support}" it is {_against(risk, base)}: {chance(risk)}.')

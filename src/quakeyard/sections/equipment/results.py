@@ -35,6 +35,7 @@ class AnchorValue(Saved):
 class BoltsResult(Saved):
     pattern: str
     values: list[AnchorValue]
+    governs: str | None = None  # "shear" or "tension"
 
 
 class EquipmentResult(CurveResult):

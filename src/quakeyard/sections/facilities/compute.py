@@ -9,7 +9,7 @@ from quakeyard.fragility.curves import Curve, Tabulated
 from quakeyard.fragility.estimates import Estimate
 from quakeyard.hazard.fields import Fields
 from quakeyard.risk.consequences import Simulation
-from quakeyard.risk.rates import annual_total, warn_of_narrow_levels
+from quakeyard.risk.quadrature import annual_total, warn_of_narrow_levels
 from quakeyard.sections.facilities import keys
 from quakeyard.sections.facilities.results import FacilityEvent, FacilityOutcome, FacilityPart, FacilityRisk
 from quakeyard.sections.shared.curves.compute import curve_result, hazards_for

@@ -3,10 +3,12 @@
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.files.errors import InputError
+from quakeyard.files.errors import InputError, located
 from quakeyard.files.measures import PGA, require_same_measure
+from quakeyard.fragility.realizations import fractiles
+from quakeyard.fragility.stripes import TAILS
 from quakeyard.hazard.conditional import site_events, source_events
-from quakeyard.hazard.curve import HazardCurve, rates_from_probabilities
+from quakeyard.hazard.curve import HazardCurve, branches_of, from_fractiles, rates_from_probabilities
 from quakeyard.hazard.curve_files import read_hazard_curve
 from quakeyard.hazard.event_files import read_events
 from quakeyard.hazard.events import Events
@@ -21,7 +23,7 @@ from quakeyard.studies.workspace import Workspace, for_each, made_once
 
 
 def hazard_curve(workspace: Workspace, name: str | None) -> HazardCurve:
-    return _made(workspace, name)[0]
+    return _with_branches(workspace, name)
 
 
 def hazards_suited(workspace: Workspace, records: str | None) -> list[keys.Hazard]:
@@ -50,16 +52,54 @@ def events_of(workspace: Workspace, entry: keys.Hazard) -> Events:
 
 
 @made_once(keys.Hazard)
+def _with_branches(workspace: Workspace, entry: keys.Hazard) -> HazardCurve:
+    if not entry.branches:
+        return _made(workspace, entry.name)[0]
+    has_own = entry.given("file", "annual_rates", "return_periods", "probabilities") or (
+        entry.place and not any(branch.file for branch in entry.branches)
+    )
+    mean = _made(workspace, entry.name)[0] if has_own else None
+    curves = []
+    for number, branch in enumerate(entry.branches, 1):
+        with located(f"branch {number}"):
+            curves.append(_branch(workspace, entry, branch, mean))
+    if fractions := [branch.fractile for branch in entry.branches if branch.fractile]:
+        if len(fractions) < len(curves):
+            raise InputError("give every branch a weight, or every one a fractile.")
+        return from_fractiles(curves, fractions, mean)
+    if mean and not any(branch.factor for branch in entry.branches):
+        raise InputError("weighted branches make their own mean. Remove the site's own curve.")
+    return HazardCurve.from_branches(curves, [branch.weight or 0.0 for branch in entry.branches])
+
+
+def _branch(
+    workspace: Workspace, entry: keys.Hazard, branch: keys.Branch, own: HazardCurve | None
+) -> HazardCurve:
+    if branch.file:
+        return _from_file(workspace, entry, branch.file)
+    if branch.factor:
+        if own is None:
+            raise InputError("a factor needs the site's own curve.")
+        return HazardCurve(own.intensities, branch.factor * own.annual_rates, measure=own.measure)
+    if (levels := branch.intensities or entry.intensities) is None:
+        raise InputError("intensities is missing.")
+    measure = entry.measure or PGA
+    return HazardCurve(in_measure(levels, measure), np.array(branch.annual_rates), measure=measure)
+
+
+def _from_file(workspace: Workspace, entry: keys.Hazard, file: str) -> HazardCurve:
+    options = entry.model_dump(include={"values", "years", "unit", "measure"})
+    return read_hazard_curve(workspace.path(file), site=entry.site or entry.place, **options)
+
+
+@made_once(keys.Hazard)
 def _made(workspace: Workspace, entry: keys.Hazard) -> tuple[HazardCurve, dict[str, Array]]:
     """The curve, and each source's own rates if it was summed from sources."""
-    for name in entry.records or []:
-        workspace.find(Records, name)
     place, measure = entry.place, entry.measure or PGA
     if entry.events is not None:
         return _read_events(workspace, entry.name).hazard_curve(measure), {}
     if entry.file is not None:
-        options = {"values": entry.values, "years": entry.years, "unit": entry.unit, "measure": entry.measure}
-        return read_hazard_curve(workspace.path(entry.file), site=entry.site or place, **options), {}  # type: ignore[arg-type]
+        return _from_file(workspace, entry, entry.file), {}
     if place is None:
         rates = _given_rates(entry)
         return HazardCurve(
@@ -91,10 +131,15 @@ def _given_rates(entry: keys.Hazard) -> Array:
 
 
 def _result(workspace: Workspace, name: str) -> HazardResult:
-    curve, by_source = _made(workspace, name)
+    entry, curve = workspace.find(keys.Hazard, name), hazard_curve(workspace, name)
+    for records in entry.records or []:
+        workspace.find(Records, records)
+    by_source = {} if entry.branches else _made(workspace, name)[1]
+    branches, weights = branches_of(curve)
+    rates = np.array([branch(curve.intensities) for branch in branches]).T
     laws = {each: source(workspace, each).attenuation.description for each in by_source}
     sources = [SourceRates(name=each, annual_rates=by_source[each], attenuation=laws[each]) for each in laws]
-    has_events = workspace.find(keys.Hazard, name).has_events and workspace.measure == PGA
+    has_events = entry.has_events and workspace.measure == PGA
     return HazardResult(
         name=name,
         measure=curve.measure,
@@ -103,6 +148,9 @@ def _result(workspace: Workspace, name: str) -> HazardResult:
         events=events_of(workspace, name).source if has_events else None,
         intensities=curve.intensities,
         annual_rates=curve.annual_rates,
+        band=np.array([fractiles(np.tile(row, (20, 1)), TAILS, weights) for row in rates]).T
+        if weights.size > 1
+        else None,
     )
 
 

@@ -1,11 +1,48 @@
 """What the user may write."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from quakeyard.files.errors import InputError
-from quakeyard.studies.keys import Degrees, Distance, Intensity, Measure, Names, Number, Placed, Speed, Years
+from quakeyard.studies.keys import (
+    Degrees,
+    Distance,
+    Intensity,
+    Keys,
+    Measure,
+    Names,
+    Number,
+    Placed,
+    Positive,
+    Speed,
+    Years,
+)
+
+
+class Branch(Keys):
+    """One of the curves that a site's hazard may be. It shares the site's `intensities`, and its keys for
+    files.
+    """
+
+    weight: Positive | None = None
+    """Its weight in the logic tree. The weights add to 1."""
+    fractile: Positive | None = None
+    """Or the fractile that it is, as 0.84."""
+    file: str | None = None
+    """Its curve."""
+    intensities: list[Intensity] | None = None
+    """Or its levels, if they are not the site's."""
+    annual_rates: list[Number] | None = None
+    """And the rate of exceeding each."""
+    factor: Positive | None = None
+    """Or what the rates of the site's own curve are multiplied by."""
+
+    @model_validator(mode="after")
+    def _form(self) -> Self:
+        self.require_one_form("weight", "fractile")
+        self.require_one_form("file", "annual_rates intensities?", "factor")
+        return self
 
 
 class Hazard(Placed):
@@ -25,7 +62,10 @@ class Hazard(Placed):
     years: Years | None = None
     """The span of time of the probabilities, or of events that have no rates."""
     file: str | None = None
-    """An OpenQuake or USGS CSV, or a plain table."""
+    """An OpenQuake or USGS CSV, a plain table, or a folder of OpenQuake's realizations or quantiles."""
+    branches: Annotated[list[Branch], Field(min_length=2)] | None = None
+    """A logic tree, whose weighted mean is the hazard. Or published fractiles, about the site's mean curve.
+    """
     site: str | None = None
     """Which of the file's sites, by name."""
     latitude: Degrees | None = None
@@ -49,7 +89,7 @@ class Hazard(Placed):
     distance: Distance | None = None
     """And their distance, to the rupture."""
     vs30: Speed | None = None
-    """The speed of shear waves in the top 30 m, for either."""
+    """The speed of shear waves in the top 30 m, for either. It does not amplify the curve."""
     mechanism: Literal["SS", "RS", "NS"] = "SS"
     """Those earthquakes' faulting: strike-slip, reverse or normal."""
     model: str = "BooreStewartSeyhanAtkinson2014"
@@ -65,7 +105,14 @@ class Hazard(Placed):
 
     @model_validator(mode="after")
     def _form(self) -> Self:
+        if self.branches and (self.events or self.spectra):
+            raise InputError("branches go with a hazard curve, and not with events or spectra.")
+        of_branches = [
+            "intensities? site? values? years? unit?",
+            "latitude longitude intensities? values? years? unit?",
+        ]
         self.require_one_form(
+            *(of_branches if self.branches else ()),
             "intensities annual_rates",
             "intensities return_periods",
             "intensities probabilities years",

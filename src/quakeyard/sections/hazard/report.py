@@ -25,14 +25,19 @@ def _parts(entries: list[HazardResult], about: About) -> list[Part]:
                 f"At {entry.name}, a {entry.measure} of {words.number(levels[1], 2)} "
                 f"{unit_of(entry.measure)} is exceeded once in 475 years."
             )
-        series = [Series("all sources" * bool(entry.sources), x, rates, "both" if len(x) < 30 else "line")]
+        low, high = (None, None) if entry.band is None else entry.band
+        label = "all sources" if entry.sources else "" if low is None else "mean, with 5% to 95%"
+        series = [Series(label, x, rates, "both" if len(x) < 30 else "line", low, high)]
         series += [Series(source.name, x, source.annual_rates) for source in entry.sources[:6]]
         limits = (1e-7, None) if rates[-1] < 1e-7 < rates[0] else (None, None)
         part.charts.append(
             Chart(f"Hazard at {entry.name}", axis_label(entry.measure), _RATE, series, True, True, limits)
         )
         if entry.events:
-            part.notes.append(f"The shaking at {entry.name} is that of {entry.events}.")
+            part.notes.append(
+                f"The shaking at {entry.name} is that of {entry.events}. Vs30 does not amplify its hazard "
+                "curve."
+            )
         if entry.sources:
             part.tables.append(_shares(entry, levels))
             part.notes.append("Ruptures are points, scatter is not truncated, and there is no logic tree.")

@@ -1,6 +1,6 @@
 """The results, as saved."""
 
-from quakeyard.studies.results import Result, Vector
+from quakeyard.studies.results import Matrix, Result, Vector
 
 
 class SourceRates(Result):
@@ -14,4 +14,5 @@ class HazardResult(Result):
     sources: list[SourceRates]
     intensities: Vector
     annual_rates: Vector
+    band: Matrix | None = None  # the 5% and 95% rates of its logic tree
     events: str | None = None  # where the spectra come from

@@ -8,10 +8,16 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, raise_all
 from quakeyard.files.numbers import one_currency
 from quakeyard.files.table_reading import read_table
+from quakeyard.fragility.curves import Curve
+from quakeyard.fragility.estimates import resample_counts
+from quakeyard.fragility.realizations import COUNT, draws_for, realize
+from quakeyard.fragility.states import FailureModes
 from quakeyard.fragility.stripes import TAILS
 from quakeyard.motion.p695 import all_records
-from quakeyard.risk.rates import annual_total, warn_of_narrow_levels
+from quakeyard.risk.intervals import loss_spread
+from quakeyard.risk.quadrature import annual_total, warn_of_narrow_levels
 from quakeyard.sections.hazard.compute import hazard_curve, hazards_suited
+from quakeyard.sections.hazard.keys import Hazard
 from quakeyard.sections.inventories import keys
 from quakeyard.sections.inventories.results import (
     InventoryResult,
@@ -20,11 +26,15 @@ from quakeyard.sections.inventories.results import (
     LossExceedance,
     Spread,
 )
-from quakeyard.sections.inventories.sites import contents_at
 from quakeyard.sections.records.compute import scaled_suite
-from quakeyard.sections.shared.sites.compute import records_for_surface, warn_of_components
+from quakeyard.sections.shared.analyses import (
+    analysis_of,
+    records_for_surface,
+    shaking_tried,
+    warn_of_other_sites,
+)
 from quakeyard.studies.section import Computation
-from quakeyard.studies.workspace import Workspace, for_each, made_once
+from quakeyard.studies.workspace import Workspace, for_each, made_once, remembered
 from quakeyard.systems.contents.inventory import (
     MODES,
     ORDERS,
@@ -32,6 +42,7 @@ from quakeyard.systems.contents.inventory import (
     Item,
     shake_contents,
     warn_of_contradictions,
+    with_chances,
 )
 from quakeyard.systems.contents.inventory_files import COLUMNS, item_from_row, row_problems
 
@@ -41,6 +52,7 @@ def _as_row(item: keys.Item) -> dict[str, Any]:
     return row if item.modes is None else row | {"modes": " ".join(item.modes) or "none"}
 
 
+@made_once(keys.Inventory)
 def _items(workspace: Workspace, entry: keys.Inventory) -> list[Item]:
     """All bad rows are reported in one go."""
     problems: list[str] = []
@@ -78,7 +90,56 @@ def _quantiles(losses: Array, chances: Array) -> Array:
     )
 
 
-def _risk(workspace: Workspace, contents: Contents, order: str, site: str) -> InventoryRisk:
+def _curves_at(workspace: Workspace, name: str, site: str) -> dict[tuple[int, int], Curve]:
+    """The curves of the items' own modes at a site with events, by the number of the mode and of the item."""
+    records = records_for_surface(workspace, workspace.find(keys.Inventory, name).records)
+    analysis, curves = analysis_of(workspace, records, site), {}
+    for row, item in enumerate(_items(workspace, name)):
+        for mode, limit in item.limits.items():
+            curves[MODES.index(mode), row] = analysis.estimates({item.name: limit})[item.name].curve
+    return curves
+
+
+@made_once(keys.Inventory)
+def _on_records(workspace: Workspace, entry: keys.Inventory) -> Contents:
+    records = records_for_surface(workspace, entry.records)
+    sites = hazards_suited(workspace, records)
+    suite = (
+        all_records()
+        if len(sites) == 1 and sites[0].has_events and not records
+        else scaled_suite(workspace, records)
+    )
+    return shake_contents(_items(workspace, entry.name), suite, workspace.levels, workspace.measure)
+
+
+@remembered
+def contents_at(workspace: Workspace, name: str, site: str) -> Contents:
+    generic = _on_records(workspace, name)
+    if not workspace.find(Hazard, site).has_events:
+        return generic
+    chances = np.zeros((2, len(generic.items), workspace.levels.size))
+    for place, curve in _curves_at(workspace, name, site).items():
+        chances[place] = curve(workspace.levels)
+    return with_chances(generic, chances)
+
+
+def _possible_losses(workspace: Workspace, name: str, site: str, by_record: Array) -> Array:
+    """The loss ratio in each realization (realizations × levels): of the records drawn, or of the surfaces."""
+    contents, order = contents_at(workspace, name, site), workspace.find(keys.Inventory, name).order
+    by_mode, levels = contents.loss_ratios(order), workspace.levels
+    mean = by_mode.sum(axis=(0, 1))
+    if contents.shares is None:
+        drawn = resample_counts(len(by_record), workspace.settings.seed) @ by_record
+        return mean * drawn / np.maximum(by_record.sum(axis=0), 1e-300)
+    curves = _curves_at(workspace, name, site)
+    draws, losses = draws_for(curves.values()), np.tile(mean, (COUNT, 1))
+    for place, curve in curves.items():
+        losses += by_mode[place] * (realize(curve, levels, draws) / np.maximum(curve(levels), 1e-300) - 1)
+    return losses
+
+
+def _risk(workspace: Workspace, name: str, order: str, site: str) -> InventoryRisk:
+    contents = contents_at(workspace, name, site)
     levels, hazard, value = workspace.levels, hazard_curve(workspace, site), contents.values.sum()
     by_item, secured = (contents.loss_ratios(order, each).sum(axis=0) for each in (False, True))
     losses, chances = contents.outcomes()
@@ -89,7 +150,9 @@ def _risk(workspace: Workspace, contents: Contents, order: str, site: str) -> In
     total = annual(by_item.sum(axis=0))
     warn_of_narrow_levels(levels, by_item.sum(axis=0), hazard)
     records = contents.failed.shape[2]
-    by_record = value * annual((losses * chances).reshape(-1, records, levels.size).sum(axis=0)) * records
+    ratios = (losses * chances).reshape(-1, records, levels.size).sum(axis=0)
+    by_record = value * annual(ratios) * records
+    spread = loss_spread(levels, value * _possible_losses(workspace, name, site, ratios), hazard)
     error = by_record.std(ddof=1) / np.sqrt(records) if records > 1 and contents.shares is None else None
     thresholds = np.linspace(0, losses.max(), 61)[:-1]
     rates = annual(np.array([(chances * (losses > x)).sum(axis=0) for x in thresholds]))
@@ -97,6 +160,7 @@ def _risk(workspace: Workspace, contents: Contents, order: str, site: str) -> In
         hazard=site,
         annual_loss=value * total,
         annual_loss_standard_error=error,
+        annual_loss_interval=spread.fractiles(),
         annual_loss_by_item=value * annual(by_item),
         avoided_by_securing=value * annual(by_item - secured),
         exceedance=LossExceedance(losses=value * thresholds, annual_rates=rates),
@@ -106,20 +170,16 @@ def _risk(workspace: Workspace, contents: Contents, order: str, site: str) -> In
 
 @made_once(keys.Inventory)
 def _result(workspace: Workspace, entry: keys.Inventory) -> InventoryResult:
-    items, levels = _items(workspace, entry), workspace.levels
+    items, levels = _items(workspace, entry.name), workspace.levels
     warn_of_contradictions(items)
     records = records_for_surface(workspace, entry.records)
     sites = hazards_suited(workspace, records)
     is_one_site = len(sites) == 1 and sites[0].has_events
-    suite = all_records() if is_one_site and not records else scaled_suite(workspace, records)
-    for standing in [item.standing for item in items if item.standing][:1]:
-        warn_of_components(standing, suite)
-    generic = shake_contents(items, suite, levels, workspace.measure)
-    by_site = {
-        site.name: contents_at(workspace, generic, records, site.name) if site.has_events else generic
-        for site in sites
-    }
-    contents = by_site[sites[0].name] if is_one_site else generic
+    contents = (
+        contents_at(workspace, entry.name, sites[0].name)
+        if is_one_site
+        else _on_records(workspace, entry.name)
+    )
     value, ratios = contents.values.sum(), contents.loss_ratios(entry.order)
     by_item, (losses, chances) = ratios.sum(axis=0), contents.outcomes()
     mean, (any_failure, failures) = (losses * chances).sum(axis=0), contents.any_failure()
@@ -143,8 +203,33 @@ def _result(workspace: Workspace, entry: keys.Inventory) -> InventoryResult:
             ItemResult(name=item.name, count=item.count, value=item.cost * item.count, loss_ratio=own)
             for item, own in zip(items, by_item, strict=True)
         ],
-        risk=[_risk(workspace, own, entry.order, site) for site, own in by_site.items()],
+        risk=[_risk(workspace, entry.name, entry.order, site.name) for site in sites],
     )
 
 
-COMPUTATION = Computation(for_each(keys.Inventory, _result))
+@remembered
+def _offered(workspace: Workspace) -> dict[str, tuple[Item, str | None, str | None]]:
+    """Each curve's item, records and site, by its name."""
+    offered = {}
+    for room in workspace.entries(keys.Inventory).values():
+        records = records_for_surface(workspace, room.records)
+        for ending, shaking in shaking_tried(workspace, [records] if records else None).items():
+            for item in _items(workspace, room.name):
+                if item.limits:
+                    offered[f"{room.name}/{item.name}{ending}"] = (item, *shaking)
+    return offered
+
+
+@remembered
+def _curve(workspace: Workspace, name: str) -> Curve:
+    """That it overturns or slides off."""
+    item, records, site = _offered(workspace)[name]
+    warn_of_other_sites(workspace, name, site)
+    estimates = analysis_of(workspace, records, site).estimates(
+        {f"{name}/{m}": each for m, each in item.limits.items()}
+    )
+    curves = {mode: estimate.curve for mode, estimate in zip(item.limits, estimates.values(), strict=True)}
+    return FailureModes(curves, nested=[list(curves)[::-1]] if item.slides_as_it_rocks else [])
+
+
+COMPUTATION = Computation(for_each(keys.Inventory, _result), curve=_curve, curve_names=_offered)

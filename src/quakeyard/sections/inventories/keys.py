@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-from quakeyard.studies.keys import Coordinate, Length, Money, Named, Names, Number
+from quakeyard.sections.shared.bolts import Bolted
+from quakeyard.studies.keys import Angle, Coordinate, Length, Mass, Money, Named, Names, Number
 
 
-class Item(Named):
+class Item(Bolted):
     """One kind of thing in an inventory. With no modes it is unbreakable."""
 
     cost: Money
@@ -37,6 +38,14 @@ class Item(Named):
     """How far it may slide before it falls."""
     wall_gap: Coordinate | None = None
     """The gap to a wall behind it: across its depth, or else its width."""
+    strength_ratio: Number | None = None
+    """Anchors: one side's strength over the weight."""
+    yield_rotation: Angle | None = None
+    """Anchors: the rotation at which they yield."""
+    ductility: Number | None = None
+    """Anchors: they break at this multiple of that."""
+    mass: Mass | None = None
+    """Its mass, which only bolts need."""
     overturning_damage: Number | None = None
     """The share of its value lost if it overturns."""
     sliding_damage: Number | None = None
@@ -50,7 +59,7 @@ class Item(Named):
 
 
 class Inventory(Named):
-    """The contents of a room."""
+    """The contents of a room. Each item that can overturn or slide gives the curve `room/item`."""
 
     items: str | list[Item]
     """What is in it."""

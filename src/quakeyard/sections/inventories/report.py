@@ -84,18 +84,16 @@ def _add_risk(part: Part, entry: InventoryResult, risk: InventoryRisk, currency:
     )
     rows = [(item.name, item.count, item.value, loss, avoided) for item, loss, avoided in columns]
     rows.sort(key=lambda row: -row[-1])
-    error = (
-        f" (± {words.number(risk.annual_loss_standard_error, 2)} from the choice of records)"
-        if risk.annual_loss_standard_error
-        else ""
-    )
+    ends = [words.money(each, currency, 2) for each in risk.annual_loss_interval or ()]
+    error = f" ({' to '.join(ends)})" if ends else ""
     part.answers.append(
         f"At {risk.hazard}, {entry.name} has an expected loss of "
         f"{words.money(risk.annual_loss, currency)} a year{error}."
     )
     if rows[0][-1] > 0:
         part.answers.append(
-            f"Secure {rows[0][0]} first: that avoids {words.money(rows[0][-1], currency)} a year."
+            f"Secure {rows[0][0]} first: that avoids {words.money(rows[0][-1], currency)} a year. "
+            "This goes by each item's price alone, and not by what stops working without it."
         )
     unit = f" ({currency})" if currency else ""
     fields = [

@@ -15,6 +15,7 @@ class InventoryRisk(Saved):
     annual_loss_by_item: Vector
     avoided_by_securing: Vector
     exceedance: LossExceedance
+    annual_loss_interval: list[float] | None = None
     from_events: bool | None = None
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, located, unknown
 from quakeyard.files.measures import require_same_measure
+from quakeyard.fragility.combined import strengthened
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.states import states_of
 from quakeyard.hazard.fields import site_fields
@@ -27,7 +28,7 @@ from quakeyard.sections.systems.keys import System
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
 from quakeyard.systems.assets import Asset
-from quakeyard.systems.substations import strengthened
+from quakeyard.systems.logic.system_curve import components_of, with_curves
 
 
 def _options(
@@ -61,12 +62,12 @@ def _for_system(workspace: Workspace, entry: keys.Plan) -> Plan:
     curve, hazard = system_curve(workspace, entry.subject), hazard_curve(workspace, entry.hazard)
 
     def loss_terms(made: list[Option]) -> Array:
-        changed = curve._with_curves(
-            {name: curves[0] for option in made for name, curves in option.curves.items()}
+        changed = with_curves(
+            curve, {name: curves[0] for option in made for name, curves in option.curves.items()}
         )
         return np.array([loss * failure_rate(changed, hazard)])
 
-    curves = {part.name: [part.curve] for part in curve._structure.components}
+    curves = {part.name: [part.curve] for part in components_of(curve)}
     options = _options(workspace, entry, curves)
     return make_plan(options, entry.budget, loss_terms, everything(options, curves))
 

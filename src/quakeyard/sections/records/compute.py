@@ -9,7 +9,7 @@ from quakeyard.motion.intensity import warn_of_scaling
 from quakeyard.motion.p695 import load_suite
 from quakeyard.motion.processing import processed, processing_note
 from quakeyard.motion.reading import read_suite
-from quakeyard.motion.record import Suite
+from quakeyard.motion.record import Suite, changed
 from quakeyard.motion.synthetic import synthetic_suite
 from quakeyard.sections.records import keys
 from quakeyard.sections.records.results import SuiteResult
@@ -25,7 +25,7 @@ def suite(workspace: Workspace, entry: keys.Records) -> Suite:
             raise InputError(f"the count is {entry.count}, but there are only {len(found)} records.")
         found = replace(found[: entry.count], source=f"{found.source}; the first {entry.count}")
     if note := processing_note(entry.baseline, entry.band):
-        found = found._changed(lambda record: processed(record, entry.baseline, entry.band))
+        found = changed(found, lambda record: processed(record, entry.baseline, entry.band))
         found = replace(found, source=f"{found.source}; {note}")
     if entry.floor is not None:
         from quakeyard.motion.floors import Floor

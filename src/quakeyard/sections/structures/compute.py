@@ -16,7 +16,7 @@ from quakeyard.response.flexing import Modes, displacement_gauge, find_modes, pe
 from quakeyard.response.frames import Beam, Frame, Node, tube_section
 from quakeyard.sections.records.compute import scaled_suite
 from quakeyard.sections.records.keys import Records
-from quakeyard.sections.shared.curves.compute import hazards_for, under_hazards
+from quakeyard.sections.shared.curves.compute import curve_result
 from quakeyard.sections.structures import keys
 from quakeyard.sections.structures.results import DemandResult, StructureResult
 from quakeyard.studies.section import Computation
@@ -102,7 +102,7 @@ def _result(workspace: Workspace, name: str) -> StructureResult:
         for shape in own.modes.shapes.T[:_SHAPES_KEPT]
     ]
     return StructureResult(
-        **vars(under_hazards(name, estimate, hazards_for(workspace, records), workspace.target, grid)),
+        **vars(curve_result(workspace, name, estimate, grid, records)),
         levels=workspace.levels,
         demands=own.demands,
         joint=own.joint,

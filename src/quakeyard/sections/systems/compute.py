@@ -5,17 +5,13 @@ from contextlib import nullcontext
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
-from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, collect_warnings, located, unknown, warn
 from quakeyard.files.units import HOUR
-from quakeyard.fragility.curves import FixedProbability
+from quakeyard.fragility.curves import FixedProbability, drawing_levels
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.fragility.stripes import TAILS
 from quakeyard.hazard.curve import HazardCurve
-from quakeyard.risk.importance import explain, rate_interval
-from quakeyard.risk.rates import Target, probability_in, seismic_quadrature, verdict_on
+from quakeyard.risk.importance import explain
+from quakeyard.risk.quadrature import seismic_quadrature
 from quakeyard.sections.components.keys import Component as ComponentKeys
 from quakeyard.sections.shared.curves.compute import curve_result, hazards_for
 from quakeyard.sections.shared.curves.results import SiteRisk
@@ -26,9 +22,8 @@ from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, made_once, matching
 from quakeyard.systems.logic.open_psa import MISSION_TIME, read_open_psa
 from quakeyard.systems.logic.parts import Component, Junction, Part, connectivity, k_of_n, parallel, series
-from quakeyard.systems.logic.system_curve import SystemCurve, system_fragility
-
-_BAND_LEVELS = np.concatenate([[1e-6], np.geomspace(0.01, 10, 46)])
+from quakeyard.systems.logic.reasons import is_exact
+from quakeyard.systems.logic.system_curve import SystemCurve, components_of, system_fragility
 
 
 @made_once(ComponentKeys)
@@ -118,48 +113,35 @@ def _curve_names(workspace: Workspace) -> Iterable[str]:
 @made_once(keys.System)
 def _result(workspace: Workspace, entry: keys.System) -> SystemResult | FaultTreeResult:
     curve, seed = system_curve(workspace, entry.name), workspace.settings.seed
-    grid, diagram = curve._grid(), curve._diagram
+    grid = drawing_levels(curve)
     logic = Logic(
         name=entry.name,
         method=curve.method,
-        components=len(curve._structure.components),
+        components=len(components_of(curve)),
         correlation=entry.correlation,
         standard_errors=curve.standard_error(grid),
         drawing=drawing_of(workspace, entry),
     )
     if not curve.measure:
-        importance, cut_sets = explain(curve, diagram, None) if diagram else ([], [])
+        importance, cut_sets = explain(curve, None)
         return FaultTreeResult(
             **vars(logic), probability=curve(0.0), importance=importance, cut_sets=cut_sets
         )
     result, check = curve_result(workspace, entry.name, Estimate(curve, curve.method), grid=grid), None
-    possible = curve._possible_curves(np.concatenate([_BAND_LEVELS, grid[4::4]]), seed)
-    if possible is not None:
-        band = np.quantile(possible[:, _BAND_LEVELS.size :], TAILS, axis=0)
-        sides = [np.interp(grid, np.append(0, grid[4::4]), np.append(curve(0.0), side)) for side in band]
-        result = replace(result, band=np.array(sides))
     if entry.monte_carlo:
         fractions = curve.monte_carlo(grid[10::10], entry.monte_carlo, seed)
         check = CrossCheck(samples=entry.monte_carlo, intensities=grid[10::10], fractions=fractions)
-    if diagram is None:
+    if not is_exact(curve):
         warn("A sampled system has no cut sets or importances.")
     pairs = zip(result.risk, hazards_for(workspace).values(), strict=True)
-    risks = [_explained(risk, curve, hazard, possible, workspace.target) for risk, hazard in pairs]
+    risks = [_explained(risk, curve, hazard) for risk, hazard in pairs]
     return SystemResult(**(vars(logic) | vars(replace(result, risk=risks))), monte_carlo=check)
 
 
-def _explained(
-    risk: SiteRisk, curve: SystemCurve, hazard: HazardCurve, possible: Array | None, target: Target
-) -> SystemRisk:
-    """A risk with its reasons and, from the `possible` curves, its interval."""
+def _explained(risk: SiteRisk, curve: SystemCurve, hazard: HazardCurve) -> SystemRisk:
     with collect_warnings():  # they were given with the rate
         points = seismic_quadrature(curve, hazard).significant()
-        importance, cut_sets = explain(curve, curve._diagram, hazard) if curve._diagram else ([], [])
-    if possible is not None:
-        rates = rate_interval(possible[:, : _BAND_LEVELS.size], _BAND_LEVELS, points)
-        chances = [probability_in(target.years, rate) for rate in rates]
-        verdict = verdict_on([risk.probability, *chances], target)
-        risk = replace(risk, annual_rate_interval=rates, probability_interval=chances, verdict=verdict)
+        importance, cut_sets = explain(curve, hazard)
     error = curve.standard_error(points.intensities) @ points.rates
     return SystemRisk(
         **vars(risk), importance=importance, cut_sets=cut_sets, annual_rate_standard_error=error

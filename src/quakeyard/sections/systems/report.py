@@ -31,7 +31,7 @@ _IMPORTANCE_NOTE = (
     "then Fussell-Vesely is 1 − R₀/R, "
     "risk reduction is R/R₀ and Birnbaum is R₁ − R₀, for shaking above the hazard curve's first level. "
     "Cut sets overlap, "
-    "so their shares can add to more than 100%. Bands come from βu alone."
+    "so their shares can add to more than 100%."
 )
 
 

@@ -1,21 +1,22 @@
 """The contents of a room: what each item does in each record, and what that costs."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from scipy.special import ndtr
 
 from quakeyard.files.arrays import Array
-from quakeyard.files.errors import InputError, listing, require_positive, require_range, warn
+from quakeyard.files.errors import InputError, listing, require_range, warn
 from quakeyard.fragility.cataloging import catalog
-from quakeyard.fragility.ida import slide_all, topple_all
+from quakeyard.fragility.ida import failures
 from quakeyard.fragility.states import any_of, surviving_earlier
 from quakeyard.motion.intensity import scale_factors
 from quakeyard.motion.record import Suite
-from quakeyard.response.sliding import friction_pair
-from quakeyard.response.standing import EDGE, TOPPLING, Standing
-from quakeyard.response.supports import Block
+from quakeyard.response.models import Limit
+from quakeyard.response.rigid import Installation, Sliding
 
 # What can fall on an item: its curve, and the damage ratio of Jaimes, Reinoso and Esteva.
 FALLING = {
@@ -25,6 +26,8 @@ FALLING = {
 }
 MODES = ("overturning", "sliding", *FALLING)
 ORDERS = ("severity", "probability")
+# Earthquakes of one PGA, ranked from the most harmful: the edges of their shares.
+_RANKS = np.concatenate([[0.0], ndtr(np.linspace(-4.5, 3, 61)), [1.0]])
 _OWN = 2  # modes that come of an item's own motion, which securing it removes
 
 
@@ -39,24 +42,26 @@ class Item:
     cost: float
     count: float = 1
     damage: tuple[float | None, ...] = (None,) * len(MODES)
-    block: Block | None = None
-    friction: float | None = None
-    static_friction: float | None = None
-    edge_distance: float | None = None
-    standing: Standing | None = None  # for one that has a friction and may overturn
+    overturning: Limit | None = None
+    sliding: Limit | None = None
+    liftoff: float = math.inf  # the acceleration, in g, at which it would rock
 
     def __post_init__(self) -> None:
         require_range("cost", self.cost, 0)
         require_range("count", self.count, 0)
         for mode, ratio in zip(MODES, self.damage, strict=True):
             require_range(f"the damage ratio for {mode}", ratio or 0.0, 0, 1)
-        if self.damage[0] is not None and self.block is None:
-            raise InputError("overturning needs a width and a height.")
-        if self.damage[1] is not None:
-            if self.friction is None or self.edge_distance is None:
-                raise InputError("sliding needs a friction and an edge_distance.")
-            friction_pair(self.friction, self.static_friction)
-            require_positive("edge_distance", self.edge_distance)
+
+    @property
+    def limits(self) -> dict[str, Limit]:
+        """Of the modes that come of its own motion."""
+        both = zip(MODES, (self.overturning, self.sliding), strict=False)
+        return {mode: limit for mode, limit in both if limit}
+
+    @property
+    def slides_as_it_rocks(self) -> bool:
+        """Then both come from the same histories, and its sliding limit includes overturning."""
+        return self.sliding is not None and isinstance(self.sliding.model, Installation)
 
 
 def warn_of_contradictions(items: Sequence[Item]) -> None:
@@ -64,10 +69,9 @@ def warn_of_contradictions(items: Sequence[Item]) -> None:
     if rocks_first := [
         item.name
         for item in items
-        if item.damage[1] is not None
-        and item.block
-        and not item.standing
-        and (item.static_friction or item.friction or 0) >= item.block.liftoff_acceleration
+        if item.sliding
+        and isinstance(model := item.sliding.model, Sliding)
+        and (model.static_friction or model.friction) >= item.liftoff
     ]:
         warn(
             "These would rock before they slide (friction above b/h), so their sliding may not happen: "
@@ -103,7 +107,7 @@ class Contents:
         own = np.average(self.failed, 2, self.shares) * (not secured)
         # The ordering method takes modes as independent. These two come from the same histories, and an item
         # that overturns has not slid off, so sliding counts among the records in which it stands.
-        both = np.array([item.standing is not None for item in self.items])[:, None]
+        both = np.array([item.slides_as_it_rocks for item in self.items])[:, None]
         own[1] = np.where(both, np.minimum(own[1] / np.maximum(1 - own[0], 1e-12), 1), own[1])
         each = np.concatenate([own, falling])
         return each * ~np.isnan(self.damage)[:, :, None]
@@ -154,26 +158,29 @@ def shake_contents(items: Sequence[Item], suite: Suite, levels: Array, measure: 
     if not sum(item.cost * item.count for item in items) > 0:
         raise InputError("the inventory is worth nothing, so it has no loss ratio.")
     failed = np.zeros((_OWN, len(items), len(suite), levels.size), bool)
-    rocking = {
-        row: (item.block, None)
-        for row, item in enumerate(items)
-        if item.damage[0] is not None and item.block and not item.standing
-    }
-    for row, toppled in zip(rocking, topple_all(list(rocking.values()), suite, levels, measure), strict=True):
-        failed[0, row] = toppled
-    sliding = {
-        row: (item.friction, item.static_friction)
-        for row, item in enumerate(items)
-        if item.damage[1] is not None and item.friction and not item.standing
-    }
-    for row, peaks in zip(sliding, slide_all(list(sliding.values()), suite, levels, measure), strict=True):
-        failed[1, row] = peaks >= items[row].edge_distance
+    places = [(MODES.index(mode), row) for row, item in enumerate(items) for mode in item.limits]
+    limits = [limit for item in items for limit in item.limits.values()]
+    for place, reached in zip(places, failures(limits, suite, levels, measure), strict=True):
+        failed[place] = reached
     for row, item in enumerate(items):
-        if item.standing:
-            scales = scale_factors(item.standing.measured(suite), levels, measure)
-            failed[0, row] = item.standing.failed(TOPPLING, suite, scales)
-            if item.standing.edge:
-                failed[1, row] = item.standing.failed(EDGE, suite, scales) & ~failed[0, row]
+        if item.slides_as_it_rocks:
+            failed[1, row] &= ~failed[0, row]
+    for caution in dict.fromkeys(each for limit in limits for each in limit.model.cautions(suite)):
+        warn(caution)
     # A ceiling feels the floor's own peak, whatever measure the levels are in.
     peaks = scale_factors(suite, levels, measure) * np.array([record.pga for record in suite])[:, None]
     return Contents(items, failed, np.array([catalog(name)(peaks) for name, _ in FALLING.values()]))
+
+
+def with_chances(contents: Contents, chances: Array) -> Contents:
+    """The same room, where the items' own modes have these chances (modes × items × levels).
+
+    All items are ranked alike by an earthquake's harm.
+    """
+    shares = np.diff(_RANKS)
+    failed = np.clip((chances[:, :, None, :] - _RANKS[:-1, None]) / shares[:, None], 0, 1)
+    for row, item in enumerate(contents.items):
+        if item.slides_as_it_rocks:
+            failed[1, row] = np.maximum(failed[1, row] - failed[0, row], 0)
+    falling = contents.falling.mean(axis=1, keepdims=True).repeat(shares.size, axis=1)
+    return replace(contents, failed=failed, falling=falling, shares=shares)

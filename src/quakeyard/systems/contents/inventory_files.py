@@ -1,13 +1,16 @@
 """An inventory as users keep it: one row for each kind of item."""
 
+import math
 import re
 from typing import Any
 
 from quakeyard.files.columns import MONEY, TEXT, Column
-from quakeyard.files.errors import InputError, unknown
-from quakeyard.response.shaking import Stance
-from quakeyard.response.standing import Standing
-from quakeyard.response.supports import Block
+from quakeyard.files.errors import InputError, listing, located, unknown, warn
+from quakeyard.response.bolt_tables import grade_name, size_name
+from quakeyard.response.bolts import BOLT_KEYS, bolts_from
+from quakeyard.response.rigid import EDGE, TOPPLING, rigid_limits, sliding_limit
+from quakeyard.response.shaking import Elevation
+from quakeyard.response.supports import ANCHOR_KEYS, Anchors, Block
 from quakeyard.systems.contents.inventory import FALLING, MODES, Item
 
 _MODE_WORDS = {mode: mode for mode in MODES} | {
@@ -17,6 +20,7 @@ _MODE_WORDS = {mode: mode for mode in MODES} | {
     "ceiling grid": "grid",
 }
 _MODE_WORDS |= {"overturn": "overturning", "toppling": "overturning", "slide": "sliding"}
+_SPELLINGS = {"bolt_size": size_name, "bolt_grade": grade_name}
 COLUMNS = [
     Column("name", TEXT, ("item", "object", "description")),
     Column("cost", MONEY, ("unit cost", "price", "unit price", "replacement cost", "value")),
@@ -29,6 +33,16 @@ COLUMNS = [
     Column("centre_height", "length", ("center height", "centre of mass height", "cg height"), False),
     Column("friction", "number", ("kinetic friction", "friction coefficient", "mu"), False),
     Column("static_friction", required=False),
+    *(Column(name, required=False) for name in ("strength_ratio", "ductility", "bolts", "bolt_elongation")),
+    Column("yield_rotation", "angle", required=False),
+    *(Column(name, TEXT, required=False) for name in ("bolt_size", "bolt_grade")),
+    *(Column(f"bolt_{name}_strength", "stress", required=False) for name in ("yield", "tensile")),
+    *(
+        Column(name, "length", required=False)
+        for name in ("bolt_spacing_width", "bolt_spacing_depth", "stretch_length")
+    ),
+    Column("pull_out", "force", required=False),
+    Column("mass", "mass", required=False),
     Column(
         "edge_distance",
         "length",
@@ -90,27 +104,66 @@ def _modes(row: dict[str, Any]) -> list[str]:
 
 
 def item_from_row(row: dict[str, Any]) -> Item:
-    """With no friction, an item rocks about the edge nearest to its centre of mass, on its most slender side.
-
-    With one, it slides and rocks along both sides.
-    """
-    modes, block = _modes(row), None
-    if "width" in row and "height" in row:
-        arms = [
-            row[side] / 2 - abs(row.get(f"offset_{side}", 0.0)) for side in ("width", "depth") if side in row
-        ]
-        block = Block(min(arms), row.get("centre_height", row["height"] / 2))
-    defaults = {mode: ratio for mode, (_, ratio) in FALLING.items()}
+    modes, defaults = _modes(row), {mode: ratio for mode, (_, ratio) in FALLING.items()}
     damage = tuple(row.get(f"{mode}_damage", defaults.get(mode)) if mode in modes else None for mode in MODES)
-    sliding = row.get("friction"), row.get("static_friction"), row.get("edge_distance")
-    standing = None
-    if block and "friction" in row and damage[0] is not None:
-        sides = [side for side in ("width", "depth") if side in row]
-        blocks = [Block(row[side] / 2, block.half_height, row.get(f"offset_{side}", 0.0)) for side in sides]
-        walls = [*[None] * (len(sides) - 1), row.get("wall_gap")]
-        stances = (
-            Stance(each, None, *sliding[:2], wall, row["height"])
-            for each, wall in zip(blocks, walls, strict=True)
+    overturning, sliding, liftoff = None, None, math.inf
+    if "width" in row and "height" in row:
+        elevations = _elevations(row)
+        liftoff = min(each.block.liftoff_acceleration for each in elevations)
+        is_anchored = elevations[0].support is not None
+        if "overturning" in modes or (is_anchored and "sliding" in modes):
+            limits = rigid_limits(elevations, edge=row["edge_distance"] if "sliding" in modes else None)
+            overturning, sliding = limits[TOPPLING], limits.get(EDGE)
+    if "sliding" in modes and sliding is None:
+        sliding = sliding_limit(row["friction"], row.get("static_friction"), row["edge_distance"])
+    _warn_of_unused(row, modes, overturning is not None)
+    return Item(row["name"], row["cost"], row.get("count", 1), damage, overturning, sliding, liftoff)
+
+
+def _elevations(row: dict[str, Any]) -> list[Elevation]:
+    """A loose item with no friction rocks about the edge nearest to its centre of mass, on its most slender
+    side. Any other is shaken along both sides.
+    """
+    sides, height = (
+        [side for side in ("width", "depth") if side in row],
+        row.get("centre_height", row["height"] / 2),
+    )
+    blocks = [Block(row[side] / 2, height, row.get(f"offset_{side}", 0.0)) for side in sides]
+    anchors: list[Anchors | None] = [None] * len(blocks)
+    if row.keys() & set(BOLT_KEYS):
+        names = {key: spell(str(row[key])) for key, spell in _SPELLINGS.items() if key in row}
+        bolts = bolts_from(row | names, has_depth="depth" in row)
+        anchors = [bolts.anchors(block, direction) for direction, block in enumerate(blocks)]
+    elif row.keys() & set(ANCHOR_KEYS):
+        if missing := [key for key in ANCHOR_KEYS if key not in row]:
+            raise InputError(f"anchors also need {listing(missing)}.")
+        anchors = [Anchors(*(row[key] for key in ANCHOR_KEYS))] * len(blocks)
+    elif "friction" not in row:
+        return [Elevation(Block(min(block.half_width - abs(block.offset) for block in blocks), height))]
+    walls = [*[None] * (len(sides) - 1), row.get("wall_gap")]
+    return [
+        Elevation(block, support, row.get("friction"), row.get("static_friction"), wall, row["height"])
+        for block, support, wall in zip(blocks, anchors, walls, strict=True)
+    ]
+
+
+def _warn_of_unused(row: dict[str, Any], modes: list[str], may_rock: bool) -> None:
+    unused = [f"{mode}_damage" for mode in MODES if mode not in modes]
+    if not may_rock:
+        unused += ["width", "depth", "height", "centre_height", "offset_width", "offset_depth", "wall_gap"]
+        unused += [*BOLT_KEYS, *ANCHOR_KEYS]
+    if "sliding" not in modes:
+        unused += ["edge_distance"] if may_rock else ["edge_distance", "friction", "static_friction"]
+    if "friction" not in row:
+        unused.append("static_friction")
+    unused += ["strength_ratio", "yield_rotation"] if may_rock and "bolts" in row else ["mass"]
+    if given := [key for key in dict.fromkeys(unused) if key in row]:
+        lacking = [mode for mode in MODES[:2] if mode not in modes]
+        needs = " or ".join(f"{mode}_damage" for mode in lacking)
+        cause = (
+            f" It loses nothing by {' or '.join(lacking)} until it has {needs}, among its modes."
+            if lacking
+            else ""
         )
-        standing = Standing(tuple(stances), edge=None if damage[1] is None else sliding[2])
-    return Item(row["name"], row["cost"], row.get("count", 1), damage, block, *sliding, standing)
+        with located(f'item "{row["name"]}"'):
+            warn(f"Not used: {listing(given, 12)}.{cause}")

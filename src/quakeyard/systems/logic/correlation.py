@@ -7,7 +7,7 @@ lognormal curves that is a correlation between log capacities, and it serves any
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -23,6 +23,8 @@ REPLICATES = 8
 _REACH = 8.5
 _SPACING = 0.5
 _MOST_NODES = 60_000
+_ROUGH_NODES = 128
+_AT_ONCE = 2_000_000
 _AGREEMENT = (
     2e-3  # between the trapezoid rule and every second node of it, whose error is about the root of its own
 )
@@ -134,6 +136,27 @@ class Factors:
                     break
             results.append(fine[None, :])
         return np.stack(results, axis=-1)
+
+    def expect_roughly(self, function: Callable[[Array], Array], probabilities: Array) -> Array:
+        """The first value of `expect`, by one short rule for all of very many columns."""
+        if not self.loadings.size:
+            return function(probabilities)[0]
+        spread = np.maximum(own_spread(self.loadings), 1e-30)[:, None, None]
+        if self.loadings.shape[1] == 1 and not own_spread(self.loadings)[self.loadings[:, 0] > 0].any():
+            return self.expect(function, probabilities)[0, 0]
+        steps = replace(self, most_nodes=_ROUGH_NODES)._spacings()
+        if steps is None or not steps.all():
+            nodes, weights = _sobol_rule(self.loadings.shape[1], _ROUGH_NODES // REPLICATES)
+            weights = weights.mean(axis=0)
+        else:
+            nodes, (weights, _) = self._grid(1.5 * steps, probabilities[:, 0])
+            nodes, weights = nodes[:, weights > 1e-9], weights[weights > 1e-9]
+        shifts, means = (self.loadings @ nodes)[:, None, :], []
+        pieces = 1 + probabilities.size * weights.size // _AT_ONCE
+        for limits in np.array_split(ndtri(probabilities), pieces, axis=1):
+            given = ndtr((limits[:, :, None] - shifts) / spread).reshape(len(limits), -1)
+            means.append(function(given)[0].reshape(-1, weights.size) @ weights)
+        return np.concatenate(means)
 
     def _grid(self, steps: Array, limits: Array) -> tuple[Array, Array]:
         """Nodes (factors × n), with the weights of the whole rule and of every second node."""

@@ -1,32 +1,31 @@
 """The curve of a system of components."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import require_range, warn
-from quakeyard.fragility.curves import Curve, Lognormal, all_breaks, at_intensities, common_measure
-from quakeyard.systems.logic.correlation import Correlation, Factors, factor_loadings, own_spread
+from quakeyard.fragility.curves import Composite, Curve, Draws, all_breaks, at_intensities, common_measure
+from quakeyard.systems.logic.correlation import Correlation, Factors, factor_loadings
 from quakeyard.systems.logic.diagram import Diagram, TooLargeError, build_diagram
 from quakeyard.systems.logic.evaluation import evaluate
-from quakeyard.systems.logic.parts import Part
+from quakeyard.systems.logic.parts import Component, Part
 from quakeyard.systems.logic.sampling import sample_failures
 from quakeyard.systems.logic.structure import Structure, build_structure
 
 FALLBACK_SAMPLES = 200_000
-CONFIDENCE_SAMPLES = 400
 _FALLBACK_LEVELS = np.concatenate([[0.0], np.geomspace(0.005, 20, 160)])
 _MOST_BREAKS = 300
+_EVERY, _FEW_SAMPLES = 20, 20_000  # for the realizations of a system that is sampled
 
 
 @dataclass(frozen=True, eq=False)
-class SystemCurve(Curve):
+class SystemCurve(Composite):
     """The probability that a system fails. `method` says how it is found, and how exact it is."""
 
     _structure: Structure = field(repr=False)
@@ -64,25 +63,46 @@ class SystemCurve(Curve):
         breaks = tuple(_FALLBACK_LEVELS.tolist()) if self._diagram is None else all_breaks(self._kinds[1])
         return breaks if len(breaks) <= _MOST_BREAKS else ()  # among so many, no one jump is large
 
-    def _table(self, intensities: Array) -> Array:
-        return np.array([curve._probability(intensities) for curve in self._kinds[1]])
+    @property
+    def _parts(self) -> Sequence[Curve]:
+        return self._kinds[1]
 
-    def _over_factors(self, function: Any, table: Array, factors: Factors | None = None) -> Array:
+    def _over_factors(self, function: Any, table: Array) -> Array:
         """Replicates × values × columns."""
         if not self._loadings.size or not table.size:
             return function(table)[None]
-        return (factors or self._kinds[2]).expect(function, table)
+        return self._kinds[2].expect(function, table)
 
-    def _replicates(self, intensities: Array) -> Array:
-        diagram = self._diagram
-        if diagram is None:
+    def _given_factors(self, table: Array) -> Array:
+        assert self._diagram is not None
+        return evaluate(self._diagram, self._kinds[0], table)
+
+    def _replicates(self, table: Array, intensities: Array) -> Array:
+        if self._diagram is None:
             return np.interp(intensities, _FALLBACK_LEVELS, self._sampled)[None]
-        return self._over_factors(
-            lambda table: evaluate(diagram, self._kinds[0], table), self._table(intensities)
-        )[:, 0]
+        return self._over_factors(self._given_factors, table)[:, 0]
 
-    def _probability(self, intensities: Array) -> Array:
-        return np.clip(self._replicates(intensities).mean(axis=0), 0, 1)
+    def _joined(self, table: Array, intensities: Array) -> Array:
+        return np.clip(self._replicates(table, intensities).mean(axis=0), 0, 1)
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        table = self._realized_table(intensities, draws)
+        if table.shape[1] == 1:
+            return self._joined(table[:, 0], intensities)[None]
+        if self._diagram is None:
+            return self._sampled_realizations(table, intensities)
+        columns = table.reshape(len(table), -1)
+        return self._kinds[2].expect_roughly(self._given_factors, columns).reshape(table.shape[1:])
+
+    def _sampled_realizations(self, table: Array, intensities: Array) -> Array:
+        """Some of the realizations stand for all. Each is sampled, as a ratio to the mean on the same
+        samples.
+        """
+        chosen = table[:, _EVERY // 2 :: _EVERY]
+        columns = np.concatenate([self._table(intensities)[:, None], chosen], axis=1).reshape(len(table), -1)
+        shares = sample_failures(self._structure, columns[self._kinds[0]], self._loadings, _FEW_SAMPLES, 0)
+        mean, *each = shares.reshape(-1, intensities.size) + 1 / _FEW_SAMPLES
+        return np.minimum(np.repeat(each / mean, _EVERY, axis=0) * self._probability(intensities), 1)
 
     @cached_property
     def _sampled(self) -> Array:
@@ -92,7 +112,7 @@ class SystemCurve(Curve):
         """The sampling error of the curve, which is zero where the method is exact."""
 
         def error(intensities: Array) -> Array:
-            values = self._replicates(intensities)
+            values = self._replicates(self._table(intensities), intensities)
             if self._diagram is None:
                 return np.sqrt(
                     np.maximum(values[0] * (1 - values[0]), 1 / FALLBACK_SAMPLES) / FALLBACK_SAMPLES
@@ -113,42 +133,16 @@ class SystemCurve(Curve):
 
         return at_intensities(sampled, intensity)
 
-    def _with_curves(self, curves: Mapping[str, Curve]) -> "SystemCurve":
-        """The same logic, with other curves for some components."""
-        parts = [
-            replace(part, curve=curves.get(part.name, part.curve)) for part in self._structure.components
-        ]
-        common_measure((part.name, part.curve) for part in parts)
-        return replace(self, _structure=replace(self._structure, components=parts))
 
-    def _possible_curves(self, intensities: Array, seed: int) -> Array | None:
-        """Curves (samples × intensities) with each median drawn from its βu, and only βr left.
+def components_of(curve: SystemCurve) -> list[Component]:
+    return curve._structure.components
 
-        None without any βu.
-        """
-        parts, diagram = self._structure.components, self._diagram
-        uncertain = [
-            (row, p.curve) for row, p in enumerate(parts) if isinstance(p.curve, Lognormal) and p.curve.beta_u
-        ]
-        if not uncertain or diagram is None:
-            return None
-        generator, rows = np.random.default_rng([seed, 4]), [row for row, _ in uncertain]
-        median, beta_r, beta_u = np.array([(c.median, c.beta_r, c.beta_u) for _, c in uncertain]).T[
-            :, :, None
-        ]
-        factors = Factors(self._loadings, sobol_points=16, most_nodes=200)
-        table = self._table(intensities)[self._kinds[0]]
-        curves = []
-        for _ in range(CONFIDENCE_SAMPLES // 2):
-            shifts = self._loadings @ generator.standard_normal(self._loadings.shape[1])
-            shifts = (shifts + own_spread(self._loadings) * generator.standard_normal(len(parts)))[rows, None]
-            for sign in (1, -1):
-                table[rows] = ndtr((np.log(intensities / median) - sign * beta_u * shifts) / beta_r)
-                values = self._over_factors(
-                    lambda given: evaluate(diagram, np.arange(len(parts)), given), table, factors
-                )
-                curves.append(values[:, 0].mean(axis=0))
-        return np.array(curves)
+
+def with_curves(curve: SystemCurve, curves: Mapping[str, Curve]) -> SystemCurve:
+    """The same logic, with other curves for some components."""
+    parts = [replace(part, curve=curves.get(part.name, part.curve)) for part in components_of(curve)]
+    common_measure((part.name, part.curve) for part in parts)
+    return replace(curve, _structure=replace(curve._structure, components=parts))
 
 
 def system_fragility(system: Part, correlation: Correlation = 0.0) -> SystemCurve:

@@ -1,9 +1,13 @@
 """A curve in a study's results, with its risk under each hazard."""
 
+from collections.abc import Mapping
+
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import located
-from quakeyard.fragility.estimates import Estimate, from_uncertainty
-from quakeyard.fragility.states import DamageStates
+from quakeyard.fragility.curves import Curve
+from quakeyard.fragility.estimates import Estimate
+from quakeyard.fragility.realizations import unknowns
+from quakeyard.fragility.states import DamageStates, states_of
 from quakeyard.hazard.curve import HazardCurve
 from quakeyard.risk.rates import Target, assess_risk
 from quakeyard.sections.hazard.compute import hazard_curve, hazards_suited
@@ -18,36 +22,28 @@ def hazards_for(workspace: Workspace, records: str | None = None) -> dict[str, H
 
 
 def curve_result(
-    workspace: Workspace,
-    name: str,
-    estimate: Estimate,
-    grid: Array | None = None,
-    states: dict[str, Estimate] | None = None,
+    workspace: Workspace, name: str, estimate: Estimate, grid: Array | None = None, records: str | None = None
 ) -> CurveResult:
-    return under_hazards(name, estimate, hazards_for(workspace), workspace.target, grid, states)
+    hazards = hazards_for(workspace, records)
+    return under_hazards(name, estimate, hazards, workspace.target, grid, workspace.curve_names)
 
 
 def under_hazards(
     name: str,
     estimate: Estimate,
-    hazards: dict[str, HazardCurve],
+    hazards: Mapping[str, HazardCurve],
     target: Target,
     grid: Array | None,
-    states: dict[str, Estimate] | None = None,
+    names: Mapping[int, str] = {},
 ) -> CurveResult:
-    """`states` holds the estimates of damage states that have their own bands."""
     curve = estimate.curve
-    if states is None:
-        states = (
-            {state: from_uncertainty(curve[state]) for state in curve.curves}
-            if isinstance(curve, DamageStates)
-            else {"": estimate}
-        )
+    states: Mapping[str, Curve] = states_of(curve) if isinstance(curve, DamageStates) else {"": curve}
+    named = {id(each): f'"{name}"' for each in unknowns(curve)}
+    named |= {key: names[key] for key in named if key in names}
     risks = []
     for site, hazard in hazards.items():
         with located(f'"{name}" at {site}'):
-            risks += [
-                SiteRisk(hazard=site, state=state or None, **vars(assess_risk(own, hazard, target)))
-                for state, own in states.items()
-            ]
+            for state, reaching in states.items():
+                risk = assess_risk(reaching, hazard, target, named)
+                risks.append(SiteRisk(hazard=site, state=state or None, **vars(risk)))
     return CurveResult(**vars(shape_of(name, estimate, grid)), risk=risks)

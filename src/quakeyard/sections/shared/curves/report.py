@@ -25,7 +25,9 @@ RISK_NOTE = (
     "and continued "
     'past its ends. "From beyond the hazard" is the share of the rate that this continuation gives. '
     "Intervals "
-    "run from 5% to 95% and cover the curve's uncertainty, not the hazard's."
+    "run from 5% to 95%. They cover βu, the error of each fit and surface, and the hazard's logic tree if it "
+    "has "
+    "one. Parts that have the same curve share its error. Errors in the models of the equipment are left out."
 )
 
 
@@ -35,12 +37,18 @@ def years_of(about: About) -> str:
 
 def chance(risk: Risk) -> str:
     """A probability in the target's span, with what is known of its error."""
-    if risk.upper_bound:
-        return f"at most {words.percent(risk.probability)}"
     interval = risk.probability_interval
+    if risk.upper_bound:
+        least = f" (and at least {words.percent(interval[0])})" if interval else ""
+        return f"at most {words.percent(risk.probability)}{least}"
     return words.percent(risk.probability) + (
         f" ({' to '.join(map(words.percent, interval))})" if interval else ""
     )
+
+
+def severity(risk: Risk) -> tuple[int, bool, float]:
+    """Ranks risks so that the worst never has a milder verdict than another."""
+    return ("meets", "uncertain", "misses").index(risk.verdict), not risk.upper_bound, risk.probability
 
 
 def risk_sentence(about: About, name: str, risk: SiteRisk, event: str = "failure") -> str:
@@ -51,24 +59,37 @@ def risk_sentence(about: About, name: str, risk: SiteRisk, event: str = "failure
     )
 
 
+def what_to_measure(risk: Risk) -> list[str]:
+    """Which unknown widens the interval most, where there are several or it leaves the verdict open."""
+    if not risk.unknowns or (len(risk.unknowns) == 1 and risk.verdict != "uncertain"):
+        return []
+    cause, share = next(iter(risk.unknowns.items()))
+    part = f" ({share:.0%} of its variance)" if len(risk.unknowns) > 1 else ""
+    return [f"What widens that interval most{part} is {cause}."]
+
+
+def count_sentence(risks: Sequence[Risk], what: str = "") -> str:
+    counts = {verdict: sum(risk.verdict == verdict for risk in risks) for verdict in VERDICTS}
+    close = f", and {counts['uncertain']} cannot be told from it" if counts["uncertain"] else ""
+    return (
+        f"Of {len(risks):,} cases{what}, {counts['meets']:,} meet the target and {counts['misses']:,} miss "
+        f"it{close}."
+    )
+
+
 def risk_answer(about: About, entries: Sequence[CurveResult], event: str = "failure") -> list[str]:
     """One sentence on the worst case, after a count if there are several."""
     cases = [(entry, risk) for entry in entries for risk in entry.risk]
     if not cases:
         return [median_sentence(entry) for entry in entries[:3]]
-    if len(entries) == 1 and entries[0].states:
-        cases = [case for case in cases if case[1].state == entries[0].states[-1].name]
-    entry, worst = max(cases, key=lambda case: (not case[1].upper_bound, case[1].probability))
+    if len(entries) == 1 and entries[0].states and len(cases) == len(entries[0].states):
+        return [risk_sentence(about, entry.name, risk) for entry, risk in (cases[-1], *cases[:-1][:1])]
+    entry, worst = max(cases, key=lambda case: severity(case[1]))
     sentence = risk_sentence(about, entry.name, worst, event)
     if len(cases) == 1:
-        return [sentence]
-    counts = {verdict: sum(risk.verdict == verdict for _, risk in cases) for verdict in VERDICTS}
-    close = f", and {counts['uncertain']} cannot be told from it" if counts["uncertain"] else ""
-    return [
-        f"Of {len(cases):,} cases, {counts['meets']:,} meet the target "
-        f"and {counts['misses']:,} miss it{close}.",
-        f"The worst: {sentence[0].lower()}{sentence[1:]}",
-    ]
+        return [sentence, *what_to_measure(worst)]
+    counted = count_sentence([risk for _, risk in cases])
+    return [counted, f"The worst: {sentence[0].lower()}{sentence[1:]}", *what_to_measure(worst)]
 
 
 def median_sentence(entry: Shape) -> str:
@@ -95,17 +116,19 @@ def risk_table(about: About, key: str, entries: Sequence[CurveResult]) -> list[T
         Field("Reliability index", "reliability_index"),
         Field("From beyond the hazard", "share_beyond_hazard", lambda share: f"{share:.0%}"),
         *(Field("", name) for name in ("probability", "probability_5", "probability_95", "upper_bound")),
+        text_field("Least known", "least_known"),
     ]
     cases = [(entry.name, risk) for entry in entries for risk in entry.risk]
     title, most = "Risk", 40
     if len(cases) > most:
-        cases.sort(key=lambda case: (case[1].upper_bound, -case[1].probability))
+        cases.sort(key=lambda case: severity(case[1]), reverse=True)
         title, most = "Risk, the greatest first", 12
     rows = [
         [
             *(name, risk.state, risk.hazard, chance(risk), risk.verdict, risk.annual_rate),
             *(risk.reliability_index, risk.share_below_hazard + risk.share_above_hazard),
             *(risk.probability, *(risk.probability_interval or (None, None)), risk.upper_bound),
+            next(iter(risk.unknowns or ()), "").removesuffix(f', for "{name}"'),
         ]
         for name, risk in cases
     ]

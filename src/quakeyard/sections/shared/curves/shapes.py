@@ -6,13 +6,17 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.measures import PGA
-from quakeyard.fragility.curves import Curve, Lognormal, TwoPieceNormal
-from quakeyard.fragility.estimates import Estimate
-from quakeyard.fragility.states import BoundedStates, DamageStates, FailureModes
+from quakeyard.fragility.combined import Clipped
+from quakeyard.fragility.curves import Curve, Lognormal, TwoPieceNormal, drawing_levels
+from quakeyard.fragility.estimates import Estimate, Fitted
+from quakeyard.fragility.realizations import band
+from quakeyard.fragility.states import BoundedStates, CurveSet, DamageStates, FailureModes
 from quakeyard.sections.shared.curves.results import ModeShape, Observed, Parameters, Shape, StateShape
 
 
 def parameters(curve: Curve) -> Parameters:
+    if isinstance(curve, Clipped) and isinstance(curve.curve, Fitted):
+        return parameters(curve.curve) | {"onset": curve.onset}
     if isinstance(curve, Lognormal):
         parts = {"beta_r": curve.beta_r, "beta_u": curve.beta_u, "hclpf": curve.hclpf} if curve.beta_u else {}
         return {"median": curve.median, "beta": curve.beta, **parts}
@@ -26,7 +30,7 @@ def shape_of(name: str, estimate: Estimate, grid: Array | None = None) -> Shape:
     """Everything about a curve but its risk."""
     curve = estimate.curve
     if grid is None:
-        grid = curve._grid()
+        grid = drawing_levels(curve)
         if estimate.levels.size and estimate.levels.max() > grid[-1]:
             grid = np.append(grid, estimate.levels.max())
     shape = Shape(
@@ -40,7 +44,7 @@ def shape_of(name: str, estimate: Estimate, grid: Array | None = None) -> Shape:
         observed=Observed(intensities=estimate.levels, fractions=estimate.fractions),
         intensities=grid,
         probabilities=curve(grid),
-        band=estimate.band(grid),
+        band=None if isinstance(curve, CurveSet) else band(curve, grid),
     )
     if isinstance(curve, DamageStates):
         lower = (

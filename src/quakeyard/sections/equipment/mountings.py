@@ -1,0 +1,130 @@
+"""From an item's keys and a study's supports to what the item stands on, and so to its limits."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from quakeyard.files.errors import InputError, listing, located, warn
+from quakeyard.response.bolts import BOLT_KEYS, Bolts, bolts_from
+from quakeyard.response.models import Limit
+from quakeyard.response.rigid import rigid_limits
+from quakeyard.response.shaking import Elevation
+from quakeyard.response.supports import ANCHOR_KEYS, Anchors, Block, Isolator, Support
+from quakeyard.sections.equipment.keys import Equipment
+from quakeyard.sections.supports.keys import Support as SupportKeys
+from quakeyard.studies.workspace import Workspace
+
+SUPPORT_KEYS: dict[str, tuple[str, ...]] = {
+    "free": (),
+    "anchors": ANCHOR_KEYS,
+    "bolts": (*BOLT_KEYS, "ductility"),
+    "isolator": ("mass_ratio", "period", "friction", "yield_displacement"),
+}
+_BUILT_IN = {"free": "free", "anchored": "anchors", "bolted": "bolts"}  # for a study with no supports
+
+
+@dataclass(frozen=True)
+class Mounting:
+    """A support, with what only an item can turn into its values."""
+
+    support: Support | Bolts
+    travel: float | None = None
+
+
+def block_of(item: Equipment, direction: int = 0) -> Block:
+    """Along its width (0) or its depth (1)."""
+    height = item.half_height or item.centre_height or (item.height or 0) / 2
+    if direction:
+        return Block((item.depth or 0) / 2, height, item.offset_depth, restitution=item.restitution)
+    half_width = item.half_width or (item.width or 0) / 2
+    return Block(half_width, height, item.offset_width, restitution=item.restitution)
+
+
+def elevations_of(item: Equipment, mounting: Mounting) -> list[Elevation]:
+    """A wall stands behind its depth, or behind its width if it has no other."""
+    support, elevations = mounting.support, []
+    if isinstance(support, Isolator) and item.wall_gap is not None:
+        raise InputError("a wall is not modelled beside an isolator. Give its gap as the isolator's travel.")
+    for direction in range(2 if item.depth else 1):
+        block = block_of(item, direction)
+        anchors = support.anchors(block, direction) if isinstance(support, Bolts) else support
+        wall = item.wall_gap if direction == bool(item.depth) else None
+        elevations.append(Elevation(block, anchors, item.friction, item.static_friction, wall, item.height))
+    return elevations
+
+
+def limits_of(item: Equipment, mounting: Mounting) -> dict[str, Limit]:
+    edge = None if isinstance(mounting.support, Isolator) else item.edge_distance
+    return rigid_limits(elevations_of(item, mounting), item.slack, edge, mounting.travel)
+
+
+def mountings_of(item: Equipment, entry: SupportKeys) -> dict[str, Mounting]:
+    """Each combination of a support's values, under its label. The item's own keys fill what it leaves out."""
+    needed = SUPPORT_KEYS[entry.kind]
+    with located(f'supports "{entry.name}"'):
+        allowed = {*needed, "travel"} if entry.kind == "isolator" else set(needed)
+        if stray := [
+            key for key in entry.given(*sum(SUPPORT_KEYS.values(), ("travel",))) if key not in allowed
+        ]:
+            raise InputError(f'{stray[0]} does not apply to the kind "{entry.kind}".')
+        if entry.kind in ("free", "bolts"):
+            if entry.given("hysteresis"):
+                warn(f'Its hysteresis is not used, as it does not apply to the kind "{entry.kind}".')
+            return {entry.name: Mounting(_bolts(item, entry) if needed else None)}
+        values = {
+            key: getattr(entry, key) or [getattr(item, key) if entry.kind == "anchors" else None]
+            for key in needed
+        }
+        if missing := [key for key in needed if values[key] == [None]]:
+            raise InputError(f"{missing[0]} is missing.")
+        kind, mountings = Anchors if entry.kind == "anchors" else Isolator, {}
+        for chosen in product(*values.values()):
+            swept = [
+                f"{key} {value:g}" for key, value in zip(needed, chosen, strict=True) if len(values[key]) > 1
+            ]
+            label = ", ".join([entry.name, *swept])
+            mountings[label] = Mounting(kind(*chosen, hysteresis=entry.hysteresis), entry.travel)
+    return mountings
+
+
+def _bolts(item: Equipment, entry: SupportKeys) -> Bolts:
+    if len(entry.ductility or ()) > 1:
+        raise InputError("the ductility of bolts is one number.")
+    values: dict[str, Any] = {key: getattr(entry, key) or getattr(item, key) for key in BOLT_KEYS}
+    values |= {"mass": item.mass, "ductility": entry.ductility[0] if entry.ductility else item.ductility}
+    return bolts_from(values, has_depth=bool(item.depth))
+
+
+def support_entry(workspace: Workspace, name: str | None) -> SupportKeys:
+    if name in _BUILT_IN and not workspace.entries(SupportKeys):
+        return SupportKeys.model_validate({"name": name, "kind": _BUILT_IN[name]})
+    return workspace.find(SupportKeys, name)
+
+
+def supports_tried(workspace: Workspace, item: Equipment) -> list[SupportKeys]:
+    """Those that the item lists, or else the study's, or else what its own keys describe."""
+    names = item.supports if item.supports is not None else list(workspace.entries(SupportKeys))
+    if item.supports is None and not names:
+        names = ["bolted"] if item.bolts else ["free"]
+        if not item.bolts and len(item.given(*ANCHOR_KEYS)) == len(ANCHOR_KEYS):
+            names.append("anchored")
+    return [support_entry(workspace, name) for name in names]
+
+
+def warn_of_unused(item: Equipment, supports: list[SupportKeys]) -> None:
+    """Name the item's keys that none of its supports takes."""
+    used = {key for entry in supports for key in SUPPORT_KEYS[entry.kind] if not entry.given(key)}
+    kinds = {entry.kind for entry in supports}
+    used |= {"mass"} if "bolts" in kinds else set()
+    if unused := [key for key in item.given(*BOLT_KEYS, *ANCHOR_KEYS, "mass") if key not in used]:
+        if unused == ["mass"]:
+            cause = "a rigid item moves alike at any mass, and only bolts need it"
+        elif kinds == {"free"}:
+            cause = (
+                "the item stands FREE. Bolts need their number, as `bolts`, and anchors all three of their "
+                "values"
+            )
+            cause += ", or a support of their kind"
+        else:
+            cause = "its supports give their own values, or are of another kind"
+        warn(f"Not used: {listing(unused, 12)}. That is because {cause}.")

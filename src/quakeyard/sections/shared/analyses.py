@@ -1,0 +1,53 @@
+"""Which records and sites a study shakes its models in."""
+
+from quakeyard.files.errors import warn
+from quakeyard.motion.p695 import all_records
+from quakeyard.risk.analysis import Analysis
+from quakeyard.sections.hazard.compute import events_of, hazards_suited
+from quakeyard.sections.records.compute import scaled_suite, suite
+from quakeyard.sections.records.keys import Records
+from quakeyard.studies.workspace import Workspace, remembered
+
+
+@remembered
+def analysis_of(workspace: Workspace, records: str | None, site: str | None) -> Analysis:
+    """At a `site` with events, no `records` means all that we ship."""
+    if site is None:
+        shaken = scaled_suite(workspace, records)
+    else:
+        shaken = all_records() if records is None else suite(workspace, records)
+    events = None if site is None else events_of(workspace, site)
+    return Analysis(shaken, workspace.levels, workspace.measure, events, workspace.settings.seed, records)
+
+
+def records_for_surface(workspace: Workspace, name: str | None) -> str | None:
+    """The suite that is named, or the study's only one, or None if it has none."""
+    return workspace.find(Records, name).name if name or workspace.entries(Records) else None
+
+
+def shaking_tried(workspace: Workspace, suites: list[str] | None) -> dict[str, tuple[str | None, str | None]]:
+    """Each suite and site to try, by what it adds to a curve's name. Sites without events share a curve."""
+    wanted: list = suites or [*workspace.entries(Records)] or [None]
+    found = {}
+    for records in wanted:
+        hazards = hazards_suited(workspace, records)
+        sites: list[str | None] = [each.name for each in hazards if each.has_events]
+        if len(sites) < len(hazards) or not sites:
+            sites.insert(0, None)
+        if records or None in sites:
+            records = workspace.find(Records, records).name
+        for site in sites:
+            ending = f"/{records}" if len(wanted) > 1 else ""
+            ending += f"/{site}" if site and len(hazards) > 1 else ""
+            found[ending] = records, site
+    return found
+
+
+def warn_of_other_sites(workspace: Workspace, name: str, site: str | None) -> None:
+    """For a curve that another section takes, and will put under every hazard."""
+    hazards = hazards_suited(workspace, None)
+    if len(hazards) > 1 and any(each.has_events for each in hazards):
+        shaking = f"the earthquakes of {site}" if site else "generic records"
+        warn(
+            f'"{name}" is a curve for {shaking}. What uses it is not true to the earthquakes of other sites.'
+        )

@@ -1,1 +1,0 @@
-"""Surfaces at the sites whose earthquakes a study knows."""

@@ -1,0 +1,63 @@
+"""The histories behind a surface, and its fit for whichever measures a site has."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import InputError
+from quakeyard.files.measures import PGA, PGV, period_of
+from quakeyard.hazard.conditional import MEASURES
+from quakeyard.hazard.events import Events
+from quakeyard.surfaces.probit import Probit, fit_plane, fit_surface
+from quakeyard.surfaces.replays import Replays
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """Whether each replay failed at each of its `levels` of PGA. None does at or below `onset`."""
+
+    replays: Replays
+    onset: float
+    levels: Array
+    outcomes: Array
+    _fits: dict[tuple[str, ...], Probit] = field(default_factory=dict)
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        """The measures that tell of failure."""
+        return MEASURES
+
+    def fit(self, measures: tuple[str, ...]) -> Probit:
+        if measures not in self._fits:
+            self._fits[measures] = fit_surface(*self.table(measures), self.onset)
+        return self._fits[measures]
+
+    def slopes(self, measures: tuple[str, ...]) -> Array:
+        """Of z with each measure's log."""
+        return fit_plane(*self.table(measures), self.onset).slopes
+
+    def fitted_rows(self, measures: tuple[str, ...]) -> Array | slice:
+        """PGA alone cannot tell a replay from a record, so replays would only blur it."""
+        return self.replays.as_recorded if measures == (PGA,) else slice(None)
+
+    def table(self, measures: tuple[str, ...]) -> tuple[Array, Array, Array]:
+        """For each history, its measures' logs, its outcome, and the number of its record."""
+        rows = self.fitted_rows(measures)
+        logs = np.log(self.levels[rows])[:, :, None] + self.replays.shapes(measures)[rows, None, :]
+        groups = np.repeat(self.replays.origins[rows], self.levels.shape[1])
+        return logs.reshape(-1, len(measures)), self.outcomes[rows].ravel(), groups
+
+    def measures_at(self, events: Events) -> tuple[str, ...]:
+        """Of the events' measures, PGA, PGV, and the periods nearest to those that are wanted."""
+        if not isinstance(events, Events):
+            raise InputError("a surface needs a site's Events, from read_events or site_events.")
+        periods = {name: period for name in events.measures if (period := period_of(name))}
+        nearest = {stand_in(name, periods) for name in self.wanted if period_of(name)} if periods else set()
+        velocity = [PGV] if PGV in events.measures else []
+        return (PGA, *velocity, *sorted(nearest, key=periods.__getitem__))
+
+
+def stand_in(measure: str, periods: dict[str, float]) -> str:
+    return min(periods, key=lambda name: abs(math.log(periods[name] / (period_of(measure) or 1))))
