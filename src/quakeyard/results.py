@@ -143,3 +143,8 @@ def results_schema() -> dict[str, Any]:
     lists = {each.name: each.layout.saved for each in SECTIONS if not each.serves}
     optional: Any = {name: field(default_factory=list) for name in lists}
     return TypeAdapter(type("Results", (About,), {"__annotations__": lists, **optional})).json_schema()
+
+
+def document_of(results: Results) -> Document:
+    """The report's words, tables and figures."""
+    return results._document

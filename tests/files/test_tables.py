@@ -79,7 +79,7 @@ def test_units_are_converted(text, dimension, value):
         ("name,width (m)\nA,n/a\n", '"n/a" stands where a number is needed'),
         ("name,width (m)\nA,#REF!\n", "not a number"),
         ('name,width (m)\nA,"one\ntwo"\n', '"one two" is not a number'),
-        ("name,width (m)\nA,1 ft 6 in\n", "not a unit"),
+        ("name,width (m)\nA,1 m 60 cm\n", "not a unit"),
         ("name,width (m)\n#A,1\nB,2\n", "a name or a comment"),
         ('name,width (m)\n"A,1\nB,2\n', "quote is not closed"),
         ("name,width (m)\n", "no rows"),

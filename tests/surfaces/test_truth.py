@@ -7,7 +7,6 @@ import pytest
 
 import quakeyard as q
 from benchmarks import shake_table
-from quakeyard.surfaces.site_rate import site_rate
 from tests.support import EE2, ROOT, SUPPORTS, public, reference
 
 CASES = {
@@ -84,9 +83,11 @@ def test_curve_at_the_site_keeps_the_rate_and_serves_in_a_system(case):
 @pytest.mark.parametrize("measures", [("PGA", "PGV"), ("PGA", "Sa(0.2)", "Sa(1)")])
 def test_missing_measures_widen_the_interval_to_hold_the_truth(measures):
     truth = float(reference("site_rates")[3]["annual_rate"])  # the cabinet at site a
-    whole, part = (site_rate(surface("cabinet/free"), events("a", each)) for each in (None, measures))
-    assert part.interval[0] < truth < part.interval[1]
-    assert part.interval[1] / part.interval[0] > whole.interval[1] / whole.interval[0]
+    fitted, sites = surface("cabinet/free"), [events("a", each) for each in (None, measures)]
+    narrow, wide = (q.failure_interval(fitted, site) for site in sites)
+    assert wide[0] < truth < wide[1]
+    assert wide[1] / wide[0] > narrow[1] / narrow[0]
+    whole, part = (fitted.at_site(site) for site in sites)
     assert set(part.evidence.missing) == set(whole.evidence.measures) - set(measures)
     assert min(part.evidence.missing.values()) >= 1 and not whole.evidence.missing
 

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import quakeyard as q
+from quakeyard.response.rigid import sliding_limit, toppling_limit
 from quakeyard.systems.contents.inventory import ORDERS, Contents, Item
 from quakeyard.systems.contents.inventory_files import item_from_row
 from quakeyard.work.tasks import Runner, running_on
@@ -17,7 +18,7 @@ HEADER = (
 
 
 def item(name, cost, damage, count=1):
-    return Item(name, cost, count, damage, BLOCK, 0.3, None, 0.05)
+    return Item(name, cost, count, damage, toppling_limit(BLOCK, None, None), sliding_limit(0.3, None, 0.05))
 
 
 def three_items():
@@ -98,7 +99,7 @@ def test_off_centre_mass_takes_the_most_slender_side():
         "centre_height": 1.2,
         "overturning_damage": 1,
     }
-    block = item_from_row(row).block
+    block = item_from_row(row).overturning.model.block
     assert (block.half_width, block.half_height) == pytest.approx((0.2, 1.2))
 
 

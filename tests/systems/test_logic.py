@@ -107,7 +107,7 @@ def test_cut_sets_and_importance_match_enumeration(case):
     assert {frozenset(parts[i].name for i in members) for members in found} == {
         s for s in failing if not any(t < s for t in failing)
     }
-    for each in explain(curve, curve._diagram, None)[0]:
+    for each in explain(curve, None)[0]:
         p = next(c.curve(0) for c in components if c.name == each.component)
         never = sum(chance for failed, chance in failing.items() if each.component not in failed) / (1 - p)
         always = sum(chance for failed, chance in failing.items() if each.component in failed) / p
@@ -181,7 +181,7 @@ def test_importance_on_the_annual_rate_equals_recomputing_without_the_part():
         )
 
     curve = q.system_fragility(system(q.Lognormal(0.4, 0.5)), 0.5)
-    importance, cut_sets = explain(curve, curve._diagram, HAZARD)
+    importance, cut_sets = explain(curve, HAZARD)
     rate, without = q.failure_rate(curve, HAZARD), 1e-5 / 0.9**3 * math.exp(0.81 / 2)
     b = next(each for each in importance if each.component == "b")
     assert (b.fussell_vesely, b.risk_reduction) == pytest.approx(
@@ -198,7 +198,9 @@ def test_importance_on_the_annual_rate_equals_recomputing_without_the_part():
 def test_band_of_one_part_is_its_own_confidence_curves():
     part, levels = q.Lognormal.from_parts(0.5, 0.3, 0.25), np.array([0.3, 0.5])
     possible = realize(q.system_fragility(q.Component("a", part)), levels)
-    assert np.quantile(possible, 0.95, axis=0) == pytest.approx(part.at_confidence(0.95)(levels), abs=0.002)
+    assert np.quantile(possible, 0.95, axis=0, method="hazen") == pytest.approx(
+        part.at_confidence(0.95)(levels), abs=0.002
+    )
     assert possible.mean(axis=0) == pytest.approx(part(levels), abs=0.001)
 
 

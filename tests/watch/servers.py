@@ -13,7 +13,7 @@ import trustme
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
-from quakeyard.watch.assessing import Estate
+from quakeyard.watch.holdings import Holdings
 from quakeyard.watch.journal import digest
 from quakeyard.watch.settings import Settings
 from quakeyard.watch.watcher import watching
@@ -130,8 +130,8 @@ class Watch:
 
     def started(self):
         settings = Settings.model_validate({"format": 1} | self.settings, context={})
-        estate = Estate(self.sites, self.study, None)
-        return watching(estate, settings, self.out, self.places, (lambda _: None, self.log.append))
+        holdings = Holdings(self.sites, self.study, None)
+        return watching(holdings, settings, self.out, self.places, (lambda _: None, self.log.append))
 
     def round(self, whole=True):
         with self.started() as watcher:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from quakeyard.cli.output import AsJson, PlotFile, finish, flag, save_plot
+from quakeyard.display.notebook import chart_of, columns_of
 from quakeyard.files.errors import InputError, collect_warnings
 
 Source = Annotated[
@@ -52,7 +53,7 @@ def record(
         )
         entries = [steps.measure_record(each, flag("damping", damping, "number")) for each in records]
         required = steps.required_spectrum(ieee_693, flag("damping", damping, "number")) if ieee_693 else None
-    save_plot(plot, lambda: record_charts(entries, [each._chart() for each in records], required))
+    save_plot(plot, lambda: record_charts(entries, [chart_of(each) for each in records], required))
     finish({"records": entries, "ieee_693": required}, warnings, as_json, tables=[measures_table(entries)])
 
 
@@ -69,9 +70,9 @@ def _chosen(source: str, unit: str | None, dt: str | None, component: int | None
 def _save(result: Any, shaking: Any, plot: Path | None, history: Path | None) -> None:
     from quakeyard.files.writing import csv_bytes, write_new
 
-    save_plot(plot, lambda: [shaking._chart(), result._chart()])
+    save_plot(plot, lambda: [chart_of(shaking), chart_of(result)])
     if history is not None:
-        columns = result._columns()
+        columns = columns_of(result)
         write_new(
             history,
             csv_bytes(list(columns), zip(*(column.tolist() for column in columns.values()), strict=True)),

@@ -45,7 +45,9 @@ def run_and_show(
     if tally.computed or tally.reused:
         print(f"Work: {tally.computed:,} pieces computed, {tally.reused:,} reused.", file=sys.stderr)
     report = {} if out is None else {"report": str(out / REPORT_FILE)}
-    document = results._document
+    from quakeyard.results import document_of
+
+    document = document_of(results)
     data = {**results, **report} if as_json else {}
     finish(data, document.about.warnings, as_json, document.answers, [document.headline])
     if report and not as_json:

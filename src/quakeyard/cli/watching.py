@@ -50,9 +50,9 @@ def watch(
     as_json: Annotated[bool, typer.Option("--json", help="Print each notice as a line of JSON.")] = False,
 ) -> None:
     """Watch for earthquakes, and send the order of inspection. Only this command uses the network."""
-    from quakeyard.watch.assessing import Estate
     from quakeyard.watch.feed import USGS_FEED
     from quakeyard.watch.fetching import web_address
+    from quakeyard.watch.holdings import Holdings
     from quakeyard.watch.journal import default_folder
     from quakeyard.watch.settings import Group, read_settings
     from quakeyard.watch.watcher import watching
@@ -67,8 +67,8 @@ def watch(
     own = read_settings(settings)
     groups = own.groups + ([Group(name="all sites", webhook=webhook)] if webhook else [])
     own = own.model_copy(update={"groups": groups, "hosts": own.hosts + (allow_host or [])})
-    estate, out = Estate(sites, study, curve), out or default_folder()
-    for message in estate.warnings + ["Nobody is notified. Give --webhook or --settings."] * (not groups):
+    holdings, out = Holdings(sites, study, curve), out or default_folder()
+    for message in holdings.warnings + ["Nobody is notified. Give --webhook or --settings."] * (not groups):
         complain("warning", message)
 
     def announce(notice: dict[str, Any]) -> None:
@@ -81,7 +81,7 @@ def watch(
         )
 
     places = (None, None) if drill else (feed or (None if folder else USGS_FEED), folder)
-    with watching(estate, own, out, places, (announce, lambda text: complain("warning", text))) as watcher:
+    with watching(holdings, own, out, places, (announce, lambda text: complain("warning", text))) as watcher:
         if drill or once:
             raise typer.Exit(0 if (watcher.drill(drill) if drill else watcher.round()) else 1)
         complain("watching", f"{' and '.join(map(str, filter(None, places)))}. Events are kept in {out}.")

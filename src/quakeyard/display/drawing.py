@@ -19,6 +19,7 @@ from quakeyard.display.maps import draw_ground
 from quakeyard.display.schematic_drawing import draw_schematic, size_of
 from quakeyard.files.arrays import Array
 from quakeyard.files.measures import MMI
+from quakeyard.files.text import printable
 
 COLOURS = ("#0b5cad", "#c2410c", "#0f766e", "#7e22ce", "#854d0e", "#be185d", "#374151")
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
@@ -96,7 +97,7 @@ def _legend_columns(chart: Chart) -> int:
 
 
 def _plain(text: str, width: int = 70) -> str:
-    text = "".join(character if character.isprintable() else " " for character in text)
+    text = printable(text)
     return text if len(text) <= width else f"{text[: width // 2]}…{text[1 - width // 2 :]}"
 
 

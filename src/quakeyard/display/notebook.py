@@ -38,6 +38,14 @@ class Displayable(ABC):
         )
 
 
+def chart_of(thing: Displayable) -> Any:
+    return thing._chart()
+
+
+def columns_of(thing: Displayable) -> dict[str, Any]:
+    return thing._columns()
+
+
 def image_address(chart: Drawable) -> str:
     """A chart as a self-contained address for an <img>, in which nothing can run."""
     from quakeyard.display.drawing import render

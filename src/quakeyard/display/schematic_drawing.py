@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from quakeyard.display.chart import Schematic
 from quakeyard.display.schematics import joints
 from quakeyard.display.symbols import STROKES
+from quakeyard.files.text import printable
 
 _HALF, _INK = 0.38, "#1b2430"
 _INCHES, _LEAST_INCHES = 0.42, 8.5
@@ -63,9 +64,7 @@ def draw_schematic(chart: Schematic, axes: Any) -> None:
             strokes += [line * _HALF + (x, y) for line in own]
         elif not name:
             continue
-        shown = textwrap.fill(
-            "".join(c if c.isprintable() else " " for c in name), 20, max_lines=2, placeholder="…"
-        )
+        shown = textwrap.fill(printable(name), 20, max_lines=2, placeholder="…")
         shown += f" ({share:.0%})" if share and share >= 0.005 else ""
         if is_turned and symbol in STROKES:
             axes.text(x, y - _HALF - 0.05, shown, size=7.5, ha="center", va="bottom")

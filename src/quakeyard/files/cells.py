@@ -13,6 +13,8 @@ WORKBOOK = "workbook"
 UNCOMPUTED = "=(formula never calculated)"
 DELIMITERS = ("\t", ";", ",", "|")
 SEPARATORS = (*DELIMITERS, ALIGNED)
+HEADER_ROOM = 10  # rows beyond the limit, for a title, the header and its units
+_NO_ROW = re.compile(r"\n(?=[#\n])")
 # As spreadsheets write them in several languages.
 _FAILED = re.compile(r"#(?:N/?[ABDV]|N\.A\.|[НH]/Д|I/T|YOK|[¡¿]?[^\W\d_][\w/]*[!?])")
 
@@ -39,7 +41,10 @@ def is_failed_formula(cell: str) -> bool:
 
 
 def require_row_limit(text: str, name: str, limit: int = limits.ROWS) -> None:
-    if text.count("\n") > limit + 1000:
+    lines = text.count("\n")
+    if lines > limit and (
+        lines > 2 * limit + 1000 or lines - len(_NO_ROW.findall(text)) > limit + HEADER_ROOM
+    ):
         raise InputError(f"{name}: more than the limit of {limit:,} rows.")
     if max(map(text.count, DELIMITERS)) > limits.CELLS:
         raise InputError(f"{name}: more than the limit of {limits.CELLS:,} cells.")

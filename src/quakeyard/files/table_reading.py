@@ -2,8 +2,9 @@
 
 import difflib
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from quakeyard.files.reading import AnyPath, decode, files_in, read_bytes
 from quakeyard.files.table import Table
 
 HEADER_SEARCH_ROWS = 60
+_MOST_COMMENTS = 5000
 _ROWS_AT_ONCE = 50_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _COMMENTS = ("#", "//")
@@ -41,7 +43,7 @@ def read_long_table(path: AnyPath, columns_for: Callable[[list[str]], Sequence[C
         return
     name, lines = str(path), decode(data, str(path)).split("\n")
     del data
-    top = "\n".join(lines[: 4 * HEADER_SEARCH_ROWS])
+    top = "\n".join(lines[: _comments_above(lines) + 4 * HEADER_SEARCH_ROWS])
     with collect_warnings():  # they are given again below
         first = _table_in_text(top, name, columns_for([]))
         columns = columns_for(first.header)
@@ -90,12 +92,28 @@ def table_of_records(
     )
 
 
+def _comments_above(lines: Iterable[str]) -> int:
+    """How many lines at the top are comments or blank."""
+    return sum(
+        1 for _ in takewhile(lambda line: line.lstrip()[:1] in ("#", ""), islice(lines, _MOST_COMMENTS))
+    )
+
+
 def _table_in_text(text: str, name: str, columns: Sequence[Column]) -> Table:
     cells.require_row_limit(text, name)
-    head = "\n".join(text[:200_000].split("\n")[: 4 * HEADER_SEARCH_ROWS])
-    present = [each for each in SEPARATORS if each in head or each == "\t"]  # one column has no separator
-    separator = max(present, key=lambda separator: _score(head, separator, name, columns))
-    return table_in_sheet(cells.split_text(text, separator, name), name, columns)
+    return table_in_sheet(cells.split_text(text, separator_of(text, name, columns), name), name, columns)
+
+
+def separator_of(
+    text: str, name: str, columns: Sequence[Column] = (), among: Sequence[str] = SEPARATORS
+) -> str:
+    lines = text[:2_000_000].split("\n", _MOST_COMMENTS + 4 * HEADER_SEARCH_ROWS)
+    comments = _comments_above(lines)
+    head = "\n".join(lines[max(comments - HEADER_SEARCH_ROWS, 0) : comments + 4 * HEADER_SEARCH_ROWS])[
+        :200_000
+    ]
+    present = [each for each in among if each in head or each == "\t"]  # one column has no separator
+    return max(present, key=lambda separator: _score(head, separator, name, columns))
 
 
 def table_in_workbook(sheets: list[Sheet], name: str, columns: Sequence[Column], sheet: str | None) -> Table:
@@ -127,7 +145,8 @@ def _find_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[tuple[int, in
     """The row that names the most of our columns: its score, its index and its cells."""
     best: tuple[tuple[int, int], int, list[str]] = ((0, 0), 0, sheet.rows[0] if sheet.rows else [])
     needed = sum(column.required for column in columns)
-    for index, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
+    comments = _comments_above(row[0] or "," for row in sheet.rows)
+    for index, row in enumerate(sheet.rows[: comments + HEADER_SEARCH_ROWS]):
         forms = [row]
         if sheet.separator == ALIGNED:
             if any(cell.count(",") + cell.count(";") > 3 for cell in row):

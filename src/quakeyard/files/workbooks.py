@@ -8,7 +8,7 @@ from typing import Any
 
 from quakeyard.files import limits
 from quakeyard.files.archives import zip_members
-from quakeyard.files.cells import UNCOMPUTED, WORKBOOK, Sheet, Stored, sheet_of
+from quakeyard.files.cells import HEADER_ROOM, UNCOMPUTED, WORKBOOK, Sheet, Stored, sheet_of
 from quakeyard.files.errors import InputError
 
 _FORMULA = re.compile(rb"<(\w+:|)c (?=[^>]*\br=.([A-Z]+\d+))([^>]*)>\s*<\1f\b(.*?)</\1c>", re.S)
@@ -52,7 +52,7 @@ def _screen_workbook(data: bytes, name: str) -> dict[str, _Marks]:
     for member, content in members.items():
         if b"<!ENTITY" in content or b"<\x00!\x00E\x00N" in content:
             raise InputError(f"{name}: XML entities in a workbook are not read.")
-        if content.count(b"<row") > limits.ROWS + 1000:
+        if content.count(b"<row") > limits.ROWS + HEADER_ROOM:
             raise InputError(f"{name}: more than the limit of {limits.ROWS:,} rows.")
         if "worksheets/" in member:
             marks[member] = _Marks(

@@ -40,7 +40,7 @@ class Fitted(Lognormal):
 
     @property
     def _doubt(self) -> str:
-        return "the fit, from so few records or observations"
+        return "the fit's sampling error"
 
     def _realized(self, intensities: Array, draws: Draws) -> Array:
         # Risk comes from the lower tail, so the refits are ranked there.

@@ -25,6 +25,7 @@ from quakeyard.response.supports import Block, Support
 
 _FINER = 16  # levels that are added at once
 _FEWEST_BETWEEN = 4  # levels at which some records fail and others do not
+_FEWEST_FOR_A_FIT = 2  # the same for toppling, which is fitted at the given levels wherever it can be
 _FEWEST_RECORDS = 8  # that must agree for a step to be believed
 _NARROWEST = 1.002
 
@@ -92,18 +93,17 @@ def failures(
 
 def onset_of(model: Model, suite: Suite, measure: str) -> float:
     """The intensity below which nothing moves in any record. On a floor, it is the floor's peak that counts."""
-    measured = model.measured(suite)
-    peaks = scale_factors(measured, np.ones(1), measure)[:, 0] * [record.pga for record in measured]
-    return model.onset(measured) / float(peaks.max())
+    units = scale_factors(model.measured(suite), np.ones(1), measure)[:, 0]
+    return float((model.least_scales(suite) / units).min())
 
 
-def finer_levels(levels: Array, failed: Array) -> Array:
+def finer_levels(levels: Array, failed: Array, fewest: int) -> Array:
     """The levels to add, where all of a curve's rise lies below the given ones or between a few of them."""
     counts, records = failed.sum(axis=0), len(failed)
     if counts[0] >= records / 2:
         return np.geomspace(levels[0] / 20, levels[0], _FINER, endpoint=False)
     between = np.count_nonzero((counts > 0) & (counts < records))
-    if between >= _FEWEST_BETWEEN or counts[-1] < records or records < _FEWEST_RECORDS:
+    if between >= fewest or counts[-1] < records or records < _FEWEST_RECORDS:
         return np.zeros(0)
     first, last = np.flatnonzero(counts)[0], np.flatnonzero(counts < records)[-1]
     low, high = levels[first - 1] if first else levels[0] / 2, levels[last + 1]
@@ -112,9 +112,9 @@ def finer_levels(levels: Array, failed: Array) -> Array:
 
 def refined(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Array) -> tuple[Array, Array]:
     """The levels and the failures, with more of both until they show how the curve rises."""
-    given = levels
+    given, fewest = levels, _FEWEST_FOR_A_FIT if limit.name == TOPPLING else _FEWEST_BETWEEN
     for _ in range(5):
-        if not (more := finer_levels(levels, failed)).size:
+        if not (more := finer_levels(levels, failed, fewest)).size:
             break
         levels, order = np.unique(np.append(levels, more), return_index=True)
         failed = np.hstack([failed, *failures([limit], suite, more, measure)])[:, order]
@@ -131,6 +131,7 @@ def fit_limit(
     limit: Limit, suite: Suite, levels: Array, measure: str, failed: Array, source: str, seed: int
 ) -> Estimate:
     """The curve of a limit, from its failures at the levels (records × levels)."""
+    observed: Any = {"levels": levels, "fractions": failed.mean(axis=0)}
     levels, failed = refined(limit, suite, levels, measure, failed)
     counts = failed.sum(axis=0)
     is_split = (
@@ -142,6 +143,7 @@ def fit_limit(
         estimate = from_certain_failure(levels, measure, source)
     else:
         estimate = from_records(levels, failed, measure, source, seed)
+    estimate = replace(estimate, **observed)
     # Plain toppling keeps the paper's whole lognormal.
     if limit.name == TOPPLING or not (onset := onset_of(limit.model, suite, measure)):
         return estimate

@@ -3,7 +3,7 @@
 Parts that have the same curve share its draw (Apostolakis and Kaplan 1981), and different curves draw apart.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 import numpy as np
@@ -16,6 +16,10 @@ COUNT = 500
 STRATA = (np.arange(COUNT) + 0.5) / COUNT
 _EVENLY_PAIRED = 32  # so many curves are paired by a Sobol sequence, and any further ones at random
 _BAND_POINTS = 46
+_SAMPLED, _SAMPLED_LEVELS = (
+    100,
+    16,
+)  # realizations that stand for all, and the levels at which they are sampled
 
 
 def unknowns(*curves: Curve) -> list[Curve]:
@@ -40,30 +44,49 @@ def is_bound(curve: Curve) -> bool:
 
 
 @cache
-def _sobol_ranks() -> Array:
+def _sobol_ranks(count: int) -> Array:
     from scipy.stats import qmc
 
-    points = qmc.Sobol(_EVENLY_PAIRED, rng=0).random(512)[:COUNT]
+    points = qmc.Sobol(_EVENLY_PAIRED, rng=0).random(512)[:count]
     return points[np.argsort(points[:, 0])].argsort(axis=0).argsort(axis=0)
 
 
-def _places(number: int) -> Array:
+def _places(number: int, count: int) -> Array:
     """A column of a Latin hypercube. The first is always the same, so wrapping a curve changes nothing."""
+    strata = (np.arange(count) + 0.5) / count
     if number == 0:
-        return STRATA
+        return strata
     if number < _EVENLY_PAIRED:
-        return STRATA[_sobol_ranks()[:, number]]
-    return np.random.default_rng(number).permutation(STRATA)
+        return strata[_sobol_ranks(count)[:, number]]
+    return np.random.default_rng(number).permutation(strata)
 
 
-def draws_for(curves: Iterable[Curve]) -> Draws:
-    return {id(curve): _places(number) for number, curve in enumerate(unknowns(*curves))}
+def draws_for(curves: Iterable[Curve], count: int = COUNT) -> Draws:
+    return {id(curve): _places(number, count) for number, curve in enumerate(unknowns(*curves))}
 
 
 def realize(curve: Curve, intensities: Array, draws: Draws | None = None) -> Array:
     """Realizations × intensities. Curves that meet in one result are given the same `draws`."""
-    values = curve._realized(intensities, draws_for([curve]) if draws is None else draws)
-    return np.broadcast_to(values, (COUNT, intensities.size))
+    draws = draws_for([curve]) if draws is None else draws
+    count = len(next(iter(draws.values()), STRATA))
+    return np.broadcast_to(curve._realized(intensities, draws), (count, intensities.size))
+
+
+def by_sampling(table: Array, mean_table: Array, mean: Array, sample: Callable[[Array], Array]) -> Array:
+    """The realizations of a curve that is sampled, from those of its parts (parts × realizations × levels).
+
+    `sample` gives the share that fails for each column of the parts' chances, always on the same random
+    numbers. So its noise mostly cancels in the ratio to the mean, and few samples serve.
+    """
+    count, size = table.shape[1:]
+    every, levels = (
+        -(-count // _SAMPLED),
+        np.unique(np.linspace(0, size - 1, _SAMPLED_LEVELS).round().astype(int)),
+    )
+    chosen = np.concatenate([mean_table[:, None], table[:, every // 2 :: every]], axis=1)[:, :, levels]
+    shares = sample(chosen.reshape(len(table), -1)).reshape(-1, levels.size) + 1e-3
+    ratios = np.array([np.interp(np.arange(size), levels, row / shares[0]) for row in shares[1:]])
+    return np.minimum(ratios[np.minimum(np.arange(count) // every, len(ratios) - 1)] * mean, 1)
 
 
 def fractiles(values: Array, fractions: Sequence[float] = TAILS, weights: Array | None = None) -> Array:

@@ -19,7 +19,14 @@ from quakeyard.hazard.correlations import correlations
 from quakeyard.hazard.curve import HazardCurve
 from quakeyard.hazard.disaggregation import Disaggregation, matched_to, read_disaggregation
 from quakeyard.hazard.events import Events, ModelledEvents
-from quakeyard.hazard.ground_motion import DEFAULT_MODEL, Pygmm
+from quakeyard.hazard.ground_motion import (
+    CRUSTAL,
+    DEFAULT_MODEL,
+    LARGEST_CRUSTAL,
+    SUBDUCTION,
+    SUBDUCTION_MODEL,
+    Pygmm,
+)
 from quakeyard.hazard.sources import Source, distance_shares
 
 MEASURES = (PGA, PGV, "Sa(0.2)", "Sa(0.5)", "Sa(1)", "Sa(2)", "Sa(3)")
@@ -27,6 +34,7 @@ MEASURES = (PGA, PGV, "Sa(0.2)", "Sa(0.5)", "Sa(1)", "Sa(2)", "Sa(3)")
 MOST_EPSILON = 3.0
 _LEVELS, _AT_EACH = 256, 128
 _ROCK = 700.0  # m/s: published curves are mostly for 760
+_SUBDUCTION_DEPTHS = {"interface": 20.0, "intraslab": 55.0}  # km, assumed
 _LEAN = 2.0  # standard deviations
 _WEAKEST, _STRONGEST = 0.01, 10.0  # g
 
@@ -68,8 +76,12 @@ def site_events(
     """
     if not isinstance(hazard, HazardCurve) or hazard.measure != PGA:
         raise InputError("events are made from a HazardCurve of PGA.")
-    if mechanism not in ("SS", "RS", "NS"):
-        raise InputError(f'the mechanism must be "SS", "RS" or "NS", not "{mechanism}".')
+    if mechanism not in (*CRUSTAL, *SUBDUCTION):
+        raise InputError(
+            f'the mechanism must be "SS", "RS", "NS", "interface" or "intraslab", not "{mechanism}".'
+        )
+    if mechanism in SUBDUCTION and model == DEFAULT_MODEL:
+        model = SUBDUCTION_MODEL
     if disaggregation is not None and magnitude is None and distance is None:
         parts = matched_to(hazard, read_disaggregation(disaggregation), disaggregation)
         origin = f"the disaggregation {Path(disaggregation).name}"
@@ -92,7 +104,19 @@ def site_events(
         part = parts[nearest]
         return kinds[nearest], kinds[nearest].shares_at(level) if part.level else part.shares
 
-    return _drawn(hazard, measures, at, f"{origin}, through {law.description}")
+    laws = dict.fromkeys(
+        _law_for(law, *each).description
+        for part in parts
+        for each in zip(part.magnitudes, part.kinds, strict=True)
+    )
+    return _drawn(hazard, measures, at, f"{origin}, through {' and '.join(laws)}")
+
+
+def _law_for(law: Pygmm, magnitude: float, kind: str) -> Pygmm:
+    """Subduction has its own model. Where the file does not name the kind, the largest earthquakes are of it."""
+    if not kind and magnitude >= LARGEST_CRUSTAL:
+        kind = "interface"
+    return Pygmm(SUBDUCTION_MODEL, law.vs30, kind) if kind in SUBDUCTION else law
 
 
 def source_events(hazard: HazardCurve, sources: Sequence[Source], site: tuple[float, float]) -> Events:
@@ -119,13 +143,17 @@ def _disaggregated(
     part: Disaggregation, law: Pygmm, measures: list[str], hazard: HazardCurve
 ) -> _Earthquakes:
     rows, shares = [], part.shares / part.shares.sum()
-    for magnitude, distance, share in zip(part.magnitudes, part.distances, shares, strict=True):
+    for magnitude, distance, kind, share in zip(
+        part.magnitudes, part.distances, part.kinds, shares, strict=True
+    ):
+        model = _law_for(law, magnitude, kind)
         # The usual depth to the top of a strike-slip rupture (Chiou and Youngs 2014, Eq. 5).
         depth = min(max(2.673 - 1.136 * max(magnitude - 4.97, 0), 0) ** 2, distance)
+        depth = min(_SUBDUCTION_DEPTHS.get(model.mechanism, depth), distance)
         place = float(magnitude), np.array([math.sqrt(distance**2 - depth**2)]), float(depth)
         if share > 0.02:
-            law.warn_outside_range(*place)
-        rows.append(law.spectra(*place, measures)[:, 0])
+            model.warn_outside_range(*place)
+        rows.append(model.spectra(*place, measures)[:, 0])
     medians, sigmas = np.moveaxis(np.array(rows), 1, 0)
     design = np.interp(math.log(2475), -np.log(hazard.annual_rates), np.log(hazard.intensities))
     epsilons = ((math.log(part.level) if part.level else design) - medians[:, 0]) / sigmas[:, 0]

@@ -23,6 +23,8 @@ _MAGNITUDE = Column("magnitude", "number", ("mag", "m", "mw"))
 _DISTANCE = Column("distance", "distance", ("dist", "r", "rrup", "rupture distance"))
 _SHARE = Column("share", "number", ("Σε", "contribution", "percent", "weight", "mean"), False)
 _LEVEL, _MEASURE = Column("iml", required=False), Column("imt", TEXT, required=False)
+_REGION = Column("trt", TEXT, ("tectonic region", "tectonic region type"), False)
+_KINDS = ("", "interface", "intraslab", "crustal")
 _CHANCE = Column("poe", required=False, exact=True)
 _SUMMED_OVER = re.compile(r"(?i)rlz\d*|eps.*|ε.*|trt|lon|lat|source.*|name|notes?")
 _RATES_AGREE = 1.3
@@ -43,6 +45,12 @@ class Disaggregation:
     level: float | None = None
     annual_rate: float | None = None  # of exceeding that level, by the file
     site: str | tuple[float, float] | None = None
+    regions: tuple[str, ...] = ()  # of each bin, where the file tells them apart
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """For each bin "interface", "intraslab", "crustal", or "" where that is not known."""
+        return self.regions or ("",) * self.shares.size
 
     def __post_init__(self) -> None:
         for magnitude, distance in zip(self.magnitudes, self.distances, strict=True):
@@ -61,7 +69,16 @@ def read_disaggregation(path: AnyPath) -> list[Disaggregation]:
     is_openquake = "poe" in header and ("iml" in header or "imt" in header)
     distance = replace(_DISTANCE, unit="km" if is_openquake else None)
     table = read_table(
-        path, [_MAGNITUDE, distance, replace(_SHARE, required=not is_openquake), _LEVEL, _MEASURE, _CHANCE]
+        path,
+        [
+            _MAGNITUDE,
+            distance,
+            replace(_SHARE, required=not is_openquake),
+            _LEVEL,
+            _MEASURE,
+            _CHANCE,
+            _REGION,
+        ],
     )
     _warn_of_unread(table)
     magnitudes, distances = table.numbers("magnitude"), table.numbers("distance")
@@ -76,13 +93,23 @@ def read_disaggregation(path: AnyPath) -> list[Disaggregation]:
         raise _not_pga(path, listing(dict.fromkeys(measures.tolist())))
     stated = dict(re.findall(r"\b(lon|lat|investigation_time)=(-?[\d.]+)", table.preamble))
     site = (float(stated["lat"]), float(stated["lon"])) if {"lat", "lon"} <= stated.keys() else None
+    kinds = np.array([_kind_of(text) for text in table.text("trt")])
     found, years = [], float(stated.get("investigation_time", 0))
     for level, chance in np.unique(np.column_stack([levels, chances])[of_pga], axis=0).tolist():
         if (rows := of_pga & (levels == level) & (chances == chance) & (shares > 0)).any():
-            part = _summed(table, magnitudes[rows], distances[rows], shares[rows], level or None)
+            part = _summed(table, magnitudes[rows], distances[rows], shares[rows], level or None, kinds[rows])
             rate = -math.log1p(-chance) / years if years and 0 < chance < 1 else None
             found.append(replace(part, annual_rate=rate, site=site))
     return found or [_summed(table, magnitudes, distances, shares * 0, None)]
+
+
+def _kind_of(region: str) -> int:
+    """A position in _KINDS, from OpenQuake's name of a tectonic region."""
+    if re.search(r"(?i)slab|deep", region):
+        return _KINDS.index("intraslab")
+    if re.search(r"(?i)interface|subduction", region):
+        return _KINDS.index("interface")
+    return _KINDS.index("crustal" if region else "")
 
 
 def _warn_of_unread(table: Table) -> None:
@@ -129,12 +156,27 @@ def _not_pga(path: AnyPath, measure: str) -> InputError:
 
 
 def _summed(
-    table: Table, magnitudes: Array, distances: Array, shares: Array, level: float | None
+    table: Table,
+    magnitudes: Array,
+    distances: Array,
+    shares: Array,
+    level: float | None,
+    kinds: Array | None = None,
 ) -> Disaggregation:
-    """With bins that differ only in ε or in the kind of source made one."""
-    pairs, where = np.unique(np.column_stack([magnitudes, distances]), axis=0, return_inverse=True)
+    """With bins that differ only in ε or in their source made one."""
+    pairs, where = np.unique(
+        np.column_stack([magnitudes, distances, 0 * shares if kinds is None else kinds]),
+        axis=0,
+        return_inverse=True,
+    )
     try:
-        return Disaggregation(pairs[:, 0], pairs[:, 1], np.bincount(where.ravel(), shares), level)
+        return Disaggregation(
+            pairs[:, 0],
+            pairs[:, 1],
+            np.bincount(where.ravel(), shares),
+            level,
+            regions=tuple(_KINDS[int(kind)] for kind in pairs[:, 2]),
+        )
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from error
 

@@ -57,11 +57,13 @@ class Fields:
     """Sampled earthquakes: the shaking (samples × sites, or one column for all) and the weight of each.
 
     If `annual`, a weight is a rate per year. Otherwise the weights are equal and add to 1.
+    At one site, `hazard` is the curve that they were drawn for.
     """
 
     intensities: Array
     weights: Array
     annual: bool
+    hazard: HazardCurve | None = None
 
     def total(self, values: Array) -> tuple[float, float]:
         """The weighted sum of a value per sample, and its standard error."""
@@ -115,4 +117,4 @@ def site_fields(hazard: HazardCurve, low: float, high: float, samples: int, seed
     """
     edges = np.linspace(np.log(low), np.log(high), samples + 1)
     logs = edges[:-1] + np.diff(edges) * np.random.default_rng([seed, 3]).random(samples)
-    return Fields(np.exp(logs)[:, None], -np.diff(hazard(np.exp(edges[:-1])), append=0.0), annual=True)
+    return Fields(np.exp(logs)[:, None], -np.diff(hazard(np.exp(edges[:-1])), append=0.0), True, hazard)

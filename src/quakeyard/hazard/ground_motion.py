@@ -20,7 +20,10 @@ from quakeyard.files.units import G
 from quakeyard.hazard.attenuation import CUI_2021, LN10, Attenuation, Sadigh1997
 
 DEFAULT_MODEL = "BooreStewartSeyhanAtkinson2014"
+SUBDUCTION_MODEL = "AbrahamsonGregorAddo2016"
+CRUSTAL, SUBDUCTION = ("SS", "RS", "NS"), ("interface", "intraslab")
 MODELS = (
+    SUBDUCTION_MODEL,
     "AbrahamsonSilvaKamai2014",
     "AkkarSandikkayaBommer2014",
     "AtkinsonBoore2006",
@@ -33,10 +36,8 @@ MODELS = (
     "PezeshkZandiehTavakoli2011",
     "TavakoliPezeshk05",
 )
-_SUBDUCTION = "it needs the kind of subduction event, which a point rupture does not have"
 _REFUSED = {
-    "AbrahamsonGregorAddo2016": _SUBDUCTION,
-    "CoppersmithBommer2014": _SUBDUCTION,
+    "CoppersmithBommer2014": "OpenQuake has no such model to check it against",
     "GulerceAbrahamson2011": "it gives the ratio of vertical to horizontal shaking, not the shaking",
     "HermkesKuehnRiggelsen2014": "OpenQuake has no such model to check it against",
 }
@@ -47,7 +48,37 @@ _RUPTURE_WIDTH = 10.0  # km
 _DISTANCES = np.concatenate([[0.0], np.geomspace(0.5, 2000, 67)])
 _RANGE_WORDS = {"mag": "magnitude", "v_s30": "Vs30", "depth": "depth", "dist": "distance"}
 # As their papers give them, where pygmm states none.
-_MORE_RANGES = {"AtkinsonBoore2006": {"mag": (3.5, 8.0), "dist_rup": (0.0, 1000.0)}}
+_MORE_RANGES = {
+    ("AtkinsonBoore2006", None): {"mag": (3.5, 8.0), "dist_rup": (0.0, 1000.0)},
+    (DEFAULT_MODEL, "NS"): {"mag": (3.0, 7.0)},
+    ("CampbellBozorgnia2014", "RS"): {"mag": (3.3, 8.0)},
+    ("CampbellBozorgnia2014", "NS"): {"mag": (3.3, 7.5)},
+    ("ChiouYoungs2014", "RS"): {"mag": (3.5, 8.0)},
+    ("ChiouYoungs2014", "NS"): {"mag": (3.5, 8.0)},
+    (SUBDUCTION_MODEL, "interface"): {"mag": (6.0, 9.5), "dist_rup": (0.0, 300.0), "depth_hyp": (0.0, 60.0)},
+    (SUBDUCTION_MODEL, "intraslab"): {
+        "mag": (5.0, 8.0),
+        "dist_rup": (0.0, 300.0),
+        "depth_hyp": (30.0, 300.0),
+    },
+}
+_NEAREST = {"AtkinsonBoore2006": 1.0}  # km: it grows without bound nearer than that
+_HARDEST = {"Idriss2014": 1200.0}  # m/s: harder ground counts as that
+_PGV_PER_SA = G / (2 * math.pi * 1.65)  # m/s for each g of Sa(1), by Newmark and Hall (1982)
+LARGEST_CRUSTAL = 8.4
+
+
+def mechanism_of(magnitude: float, depth: float) -> str | None:
+    """The kind of earthquake that its size and depth suggest, or None where none of our models holds.
+
+    >>> [mechanism_of(*each) for each in ((6.5, 10), (9, 25), (6.8, 55), (6.5, 600))]
+    ['SS', 'interface', 'intraslab', None]
+    """
+    if depth <= _CRUST and magnitude < LARGEST_CRUSTAL:
+        return "SS"
+    if depth <= 60 and magnitude > 7.5:
+        return "interface"
+    return "intraslab" if depth <= 300 and magnitude <= 8 else None
 
 
 @dataclass(frozen=True)
@@ -64,6 +95,10 @@ class Pygmm(Attenuation):
             raise InputError(f"{self.model} is not offered: {_REFUSED[self.model]}.")
         if self.model not in MODELS:
             raise unknown("attenuation model", self.model, [*NAMED, *MODELS])
+        if self.mechanism not in (kinds := SUBDUCTION if self.model == SUBDUCTION_MODEL else CRUSTAL):
+            raise InputError(
+                f'the mechanism of {self.model} must be one of {", ".join(kinds)}, not "{self.mechanism}".'
+            )
         require_range("vs30, in m/s,", self.vs30, 50, 5000)
 
     @property
@@ -100,7 +135,9 @@ class Pygmm(Attenuation):
         used = _scenario(self, magnitude, ends, depth)
         ranges = {p.name: (p.min, p.max) for p in _model(self.model).PARAMS if hasattr(p, "max")}
         ranges = {"depth_hyp": (0.0, _CRUST)} | {k: v for k, v in ranges.items() if v != (None, None)}
-        for name, (low, high) in (ranges | _MORE_RANGES.get(self.model, {})).items():
+        for mechanism in (None, self.mechanism):
+            ranges |= _MORE_RANGES.get((self.model, mechanism), {})
+        for name, (low, high) in ranges.items():
             word = _RANGE_WORDS.get(name) or _RANGE_WORDS.get(name.partition("_")[0])
             if word and name in used and not (name == "v_s30" and self.model in _HARD_ROCK):
                 low, high = low or 0.0, high or math.inf
@@ -114,9 +151,10 @@ class Pygmm(Attenuation):
 
 
 def _scenario(law: Pygmm, magnitude: float, distance: Any, depth: float) -> dict[str, Any]:
-    slant = np.maximum(np.hypot(distance, depth), 0.1)
+    slant = np.maximum(np.hypot(distance, depth), _NEAREST.get(law.model, 0.1))
     return {
-        **{"mag": magnitude, "v_s30": law.vs30, "mechanism": law.mechanism, "dip": 90},
+        "event_type" if law.mechanism in SUBDUCTION else "mechanism": law.mechanism,
+        **{"mag": magnitude, "v_s30": law.vs30, "dip": 90},
         **{"dist_jb": distance, "dist_epi": distance, "dist_x": -distance},
         **{"dist_rup": slant, "dist_hyp": slant},
         **{"depth_hyp": depth, "depth_tor": depth, "width": _RUPTURE_WIDTH},
@@ -128,6 +166,7 @@ def _evaluate(law: Pygmm, magnitude: float, distance: float, depth: float) -> Ar
     """The logs of the medians, and their deviations, in the order of the model's own periods."""
     import pygmm
 
+    law = replace(law, vs30=min(law.vs30, _HARDEST.get(law.model, math.inf)))
     disabled = logging.root.manager.disable
     logging.disable(logging.WARNING)  # `warn_outside_range` says it once
     try:
@@ -150,6 +189,10 @@ def _pick(name: str, measure: str, values: Array) -> Array:
         if np.isnan(place):
             return missing
         return spectrum @ np.maximum(1 - np.abs(np.arange(periods.size) - place), 0)
+    if measure == PGV and name == SUBDUCTION_MODEL:  # it has none of its own
+        picked = _pick(name, "Sa(1)", values)
+        picked[0] += math.log(_PGV_PER_SA)
+        return picked
     index = {PGA: model.INDEX_PGA, PGV: model.INDEX_PGV}.get(measure)
     picked = missing if index is None else values[..., index].copy()
     if measure == PGV:

@@ -16,17 +16,19 @@ from quakeyard.motion.formats import (
     esm,
     geonet,
     knet,
+    knet_csv,
     peer,
     seed,
     smc,
     unam,
     volume_one,
+    wrapped,
 )
 from quakeyard.motion.formats.source import NotAccelerationError, NotARecordError, Source
 from quakeyard.motion.record import Record, Suite
 from quakeyard.motion.recordings import with_components
 
-TEXT_FORMATS = (peer, unam, knet, esm, cosmos, smc, geonet, volume_one, csmip, afad, cwb)
+TEXT_FORMATS = (peer, unam, knet, knet_csv, esm, cosmos, smc, geonet, volume_one, csmip, afad, cwb)
 
 
 def read_records(path: AnyPath, *, unit: str | None = None, dt: float | None = None) -> list[Record]:
@@ -49,7 +51,7 @@ def _parse(data: bytes, name: str, unit: str | None, dt: float | None) -> list[R
         if layout.matches(source.text[:3000].lstrip()):
             with expecting(name, layout.NAME):
                 return layout.read(source)
-    return columns.read(source)
+    return columns.read(wrapped.unwrapped(source))
 
 
 def _is_workbook(data: bytes) -> bool:

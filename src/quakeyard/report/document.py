@@ -64,6 +64,8 @@ class Document:
 
     def html(self) -> str:
         notes = dict.fromkeys(note for part in self.parts for note in part.notes)
+        for name, states in (self.about.states_taken or {}).items():
+            notes[f'"{name}" counts as failed from the state {" or ".join(states)} on.'] = None
         return (
             environment()
             .get_template("report.html")

@@ -37,9 +37,9 @@ class Model(ABC):
         """The suite, with the intensities that this model goes by."""
         return suite
 
-    def onset(self, suite: Suite) -> float:
-        """The PGA of a record, in g, below which nothing moves in any of them."""
-        return 0.0
+    def least_scales(self, suite: Suite) -> Array:
+        """For each record, a scale below which nothing moves."""
+        return np.zeros(len(suite))
 
     def cautions(self, suite: Suite) -> list[str]:
         """What a user should know of this model in these records."""

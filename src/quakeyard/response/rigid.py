@@ -1,6 +1,6 @@
 """The models of a rigid item, and the one choice among them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import ClassVar, Self
@@ -56,8 +56,8 @@ class Rocking(Model):
         results = iter(run_tasks("Rocking", [task for each in tasks for task in each], workers))
         return [{"toppled": np.vstack([next(results) for _ in each])} for each in tasks]
 
-    def onset(self, suite: Suite) -> float:
-        return 0.0 if isinstance(self.support, Isolator) else self.block.liftoff_acceleration
+    def least_scales(self, suite: Suite) -> Array:
+        return (0.0 if isinstance(self.support, Isolator) else self.block.liftoff_acceleration) / _pgas(suite)
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,8 @@ class Sliding(Model):
         results = iter(run_tasks("Sliding", tasks, workers))
         return [{"base": np.vstack([next(results) for _ in parts])} for _ in models]
 
-    def onset(self, suite: Suite) -> float:
-        return self.static_friction or self.friction
+    def least_scales(self, suite: Suite) -> Array:
+        return (self.static_friction or self.friction) / _pgas(suite)
 
 
 @dataclass(frozen=True)
@@ -120,13 +120,13 @@ class Installation(Model):
         """An item that meets both components goes by their geometric mean, as hazard curves do."""
         return by_pairs(suite) if len(self.elevations) > 1 else suite
 
-    def onset(self, suite: Suite) -> float:
+    def least_scales(self, suite: Suite) -> Array:
         lifts = np.array([each.pga if each else 0.0 for each in suite.verticals or [None] * len(suite)])
-        least_scales = [
-            side.onset / (np.array([each.pga for each in _facing(suite, direction)]) + side.onset * lifts)
+        scales = [
+            side.onset / (_pgas(_facing(suite, direction)) + side.onset * lifts)
             for direction, side in enumerate(self.elevations)
         ]
-        return float((np.min(least_scales, axis=0) * [record.pga for record in suite]).min())
+        return np.min(scales, axis=0)
 
     def cautions(self, suite: Suite) -> list[str]:
         found, count = [], len(suite)
@@ -146,8 +146,7 @@ class Installation(Model):
     def share_sheared(self, suite: Suite) -> float | None:
         """Of some records that break its anchors, the share that do so in shear, each at its least scale."""
         few = suite[:: -(-len(suite) // _RECORDS_A_TASK)]
-        levels = np.geomspace(1, 12, 24) * self.onset(few)
-        peaks = self.peaks(few, levels / np.array([[record.pga] for record in few]))
+        peaks = self.peaks(few, np.outer(self.least_scales(few), np.geomspace(1, 12, 24)))
         rows = np.flatnonzero(peaks["broken"].any(axis=1))
         first = (peaks["broken"][rows] > 0).argmax(axis=1)
         return float(peaks["sheared"][rows, first].mean()) if rows.size else None
@@ -198,6 +197,10 @@ def toppling_limit(block: Block, support: Support, friction: float | None) -> Li
 
 def sliding_limit(friction: float, static_friction: float | None, distance: float) -> Limit:
     return Limit(Sliding(friction, static_friction), SLIDING, (("base", distance),))
+
+
+def _pgas(records: Iterable[Record]) -> Array:
+    return np.array([record.pga for record in records])
 
 
 def _facing(suite: Suite, direction: int) -> list[Record]:

@@ -7,9 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from quakeyard.files.arrays import Array
+from quakeyard.fragility.realizations import draws_for, realize
+from quakeyard.fragility.states import reaching
 from quakeyard.hazard.fields import Fields
 from quakeyard.risk.restoration import Crews, Damage, Outages, Policy, follow_recovery
-from quakeyard.systems.assets import Asset, Network, listed, look_up, state_table
+from quakeyard.systems.assets import Asset, Network, listed, look_up, sampled_states, state_table
+from quakeyard.systems.correlation import Correlation, correlated, factor_loadings
 
 _HELD = 2_000_000  # random numbers of one kind
 
@@ -24,7 +27,7 @@ class Consequences:
     outages: Outages | None
 
 
-class _Luck:
+class _RandomNumbers:
     """Two random numbers for each sample and asset. Too many to hold are drawn again when needed."""
 
     def __init__(self, seed: int, shape: tuple[int, int]) -> None:
@@ -53,7 +56,7 @@ class _Luck:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Any two versions of the assets meet the same luck.
+    """Any two versions of the assets meet the same random numbers.
 
     An asset's costs are multiplied by `value`. Each MWh not served costs `value_of_lost_load`.
     """
@@ -64,10 +67,27 @@ class Simulation:
     seed: int
     value: float = 1.0
     value_of_lost_load: float = 0.0
+    correlation: Correlation = 0.0  # between all capacities, or by the assets' kinds
 
     @cached_property
-    def _luck(self) -> _Luck:
-        return _Luck(self.seed, (self.events.weights.size, len(self.network.assets)))
+    def _common(self) -> tuple[Array, Array]:
+        """Each asset's loadings on the common factors, and those factors in each sample."""
+        loadings = factor_loadings(
+            {asset.name: [asset.kind] for asset in self.network.assets}, self.correlation
+        )
+        shape = loadings.shape[1], self.events.weights.size
+        return loadings, np.random.default_rng([self.seed, 8]).standard_normal(shape)
+
+    def _shaking(self, column: int) -> Array:
+        return self.events.intensities[:, column % self.events.intensities.shape[1]].astype(float)
+
+    def _uniforms(self, column: int) -> Array:
+        loadings, factors = self._common
+        return correlated(self._random.uniforms(column), loadings[column], factors)
+
+    @cached_property
+    def _random(self) -> _RandomNumbers:
+        return _RandomNumbers(self.seed, (self.events.weights.size, len(self.network.assets)))
 
     @cached_property
     def crews(self) -> Crews | None:
@@ -83,8 +103,7 @@ class Simulation:
 
     def states_of(self, column: int, asset: Asset) -> Array:
         """The state in each sample, with 0 for undamaged, of an asset in that place."""
-        shaking = self.events.intensities[:, column % self.events.intensities.shape[1]].astype(float)
-        return (self._luck.uniforms(column) < asset.reached(shaking)).sum(axis=0, dtype=np.uint8)
+        return sampled_states(asset.reached(self._shaking(column)), self._uniforms(column))
 
     @cached_property
     def states(self) -> Array:
@@ -104,6 +123,23 @@ class Simulation:
         states = self.states[rows]
         for column, own in changed.items():
             states[:, column] = own[rows]
+        return self._outcome(rows, states, spares)
+
+    def realizations(self, rows: Array, count: int) -> list[Consequences]:
+        """Some samples again, in each of a few realizations of the curves. There are none if all are known."""
+        assets = self.network.assets
+        draws = draws_for((state.curve for asset in assets for state in asset.states), count)
+        if not draws:
+            return []
+        states = np.zeros((count, rows.size, len(assets)), np.uint8)
+        for column, asset in enumerate(assets):
+            if asset.states:
+                shaking, uniforms = self._shaking(column)[rows], self._uniforms(column)[rows]
+                reached = reaching(np.array([realize(state.curve, shaking, draws) for state in asset.states]))
+                states[:, :, column] = sampled_states(reached, np.tile(uniforms, (count, 1)))
+        return [self._outcome(rows, each, 0) for each in states]
+
+    def _outcome(self, rows: Array, states: Array, spares: int) -> Consequences:
         blocks = np.array_split(states, min(states.size // _HELD + 1, rows.size))
         cost = np.concatenate([look_up(self.costs, each).sum(axis=1) for each in blocks])
         out = listed(np.concatenate([look_up(self.functionalities < 1, each) for each in blocks]))
@@ -111,7 +147,7 @@ class Simulation:
         damage = Damage(out, reached, self.functionalities[out, reached])
         if self.crews is None:
             return Consequences(damage, damage.lost(self.network)[:, 0], cost, None)
-        finish = self.crews.finishing_times(damage, self._luck.normals(rows, out), spares)
+        finish = self.crews.finishing_times(damage, self._random.normals(rows, out), spares)
         outages = follow_recovery(self.network, damage, finish)
         return Consequences(damage, outages.lost[:, 0], cost, outages)
 

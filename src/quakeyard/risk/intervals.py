@@ -1,6 +1,6 @@
 """How well a rate or an annual loss is known: its spread over realizations and the hazard's branches."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +8,16 @@ from scipy.special import ndtri
 
 from quakeyard.files.arrays import Array
 from quakeyard.fragility.curves import Curve
-from quakeyard.fragility.realizations import COUNT, doubt_of, draws_for, fractiles, realize, unknowns
+from quakeyard.fragility.realizations import COUNT, STRATA, doubt_of, draws_for, fractiles, realize, unknowns
 from quakeyard.fragility.stripes import TAILS
 from quakeyard.hazard.curve import HazardCurve, branches_of, rate_density
+from quakeyard.risk.consequences import Consequences, Simulation
 from quakeyard.risk.quadrature import Quadrature, level_weights
 
 HAZARD_DOUBT = "the hazard's logic tree"
 _KNOTS = 48
 _MOST_NAMED = 6
+_FEW_REALIZATIONS, _RESOLVED = 24, 250  # of a simulation, and the samples that are solved in each
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ def rate_spread(curve: Curve, hazard: HazardCurve, points: Quadrature) -> Spread
     knots = _knots(y, parts)
     realized = realize(curve, np.append(0.0, y[knots]))
     ratios = (realized[:, 1:] - realized[:, :1]) / values[knots]
-    return Spread(ratios @ (_hats(np.log(y), np.log(y[knots])) @ by_branch), weights, drawn)
+    logs = np.log(np.maximum(ratios, 1e-100)) @ _hats(np.log(y), np.log(y[knots]))
+    return Spread(np.exp(logs, out=logs) @ by_branch, weights, drawn)
 
 
 def loss_spread(levels: Array, losses: Array, hazard: HazardCurve, drawn: Sequence[Curve] = ()) -> Spread:
@@ -105,3 +108,31 @@ def _knots(intensities: Array, parts: Array) -> Array:
 def _hats(x: Array, knots: Array) -> Array:
     """Knots × points: the share of each knot's value at each point, with lines between the knots."""
     return np.array([np.interp(x, knots, hat) for hat in np.eye(knots.size)])
+
+
+def simulated_intervals(
+    simulation: Simulation, measures: Mapping[str, Callable[[Consequences], Array]]
+) -> dict[str, list[float]]:
+    """The interval of each mean of a simulation that rests on anything uncertain.
+
+    The samples that matter most are solved again in a few realizations, and a lognormal is fitted to those.
+    """
+    events, result = simulation.events, simulation.as_it_is
+    weights, by_branch = np.ones(1), events.weights[:, None]
+    if events.hazard is not None:
+        weights = branches_of(events.hazard)[1]
+        by_branch = by_branch * branch_factors(events.hazard, events.intensities[:, 0])
+    sizes = events.weights * (result.lost + 0.1 * result.lost.mean() + 1e-12)
+    places = (np.arange(_RESOLVED) + 0.5) / _RESOLVED * sizes.sum()
+    rows, counts = np.unique(np.searchsorted(np.cumsum(sizes), places), return_counts=True)
+    stand_for = counts * events.weights[rows] / sizes[rows]
+    realizations, intervals = simulation.realizations(rows, _FEW_REALIZATIONS), {}
+    if not realizations and weights.size == 1:
+        return {}
+    for name, measure in measures.items():
+        factors = np.ones(COUNT)
+        if (totals := np.array([measure(each) @ stand_for for each in realizations])).any():
+            variance = np.log1p((totals.std(ddof=1) / totals.mean()) ** 2)
+            factors = np.exp(np.sqrt(variance) * ndtri(STRATA) - variance / 2)
+        intervals[name] = Spread(np.outer(factors, measure(result) @ by_branch), weights, ()).fractiles()
+    return intervals

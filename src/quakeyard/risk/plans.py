@@ -15,6 +15,7 @@ MOST_SETS = 256  # with more affordable sets than this, the best is searched for
 _MOST_COSTLY_SETS, _MOST_TO_EXCHANGE = 8, 30
 # Where a set is costly to solve: the work on each step, in runs of the whole study.
 _ON_ALONE, _ON_MARGINS, _ON_OTHERS = 2.5, 1.5, 0.2
+_NEXT_TO_NOTHING = 1e-3  # a ratio of benefit to cost at which even a budget that has room buys nothing
 _DISTINCT = 1.96  # standard errors
 
 LossTerms = Callable[[list[Option]], Array]
@@ -50,6 +51,9 @@ class Plan:
     at_most: float | None = None  # what all options together avoid, at any cost
     at_most_if_diminishing: float | None = None  # if no option gains more beside others than without them
     rough: bool | None = None  # whether options alone were solved on only some of the samples
+    recommended: Gain | None = None  # the set whose benefit exceeds its cost by the most
+    worth: float | None = None  # today's value of avoiding a loss of 1 each year, or once in a scenario
+    benefit_cost_ratio: float | None = None  # of the recommended set
 
 
 def _error(terms: Array) -> float:
@@ -117,6 +121,7 @@ def make_plan(
     loss_terms: LossTerms,
     ceiling: Option | None = None,
     rough: Saving | None = None,
+    worth: float = 1.0,
 ) -> Plan:
     """`loss_terms` gives the loss with some options made, as one term per sample, on common random numbers.
 
@@ -133,6 +138,9 @@ def make_plan(
         cheaper, diminishing = _by_margins(trials, rounds=1 if rough else 4)
     else:
         _search(len(options), trials.fits, trials.gain)
+    if not exhaustive:
+        net = [worth * saved.sum() - option.cost for option, saved in zip(options, trials.alone, strict=True)]
+        trials.gain(knapsack(options, np.array(net), budget)[0])
     tried = {choice: gain for choice, gain in trials.gains.items() if trials.fits(choice)}
     best = max(tried, key=lambda choice: tried[choice].avoided)
     top, frontier = tried[best], list[Gain]()
@@ -145,19 +153,32 @@ def make_plan(
         at_most = top.avoided + max(
             float(trials.saving(trials.made(best), [ceiling], 2 * _ON_OTHERS).sum()), 0.0
         )
+    recommended = max(frontier, key=lambda each: worth * each.avoided - each.cost)
     return Plan(
-        float(trials.before.sum()),
-        _error(trials.before),
-        budget,
-        _ranking(options, trials.alone),
-        frontier[-1],
-        frontier,
-        exhaustive,
-        len(trials.gains),
-        at_most,
-        diminishing and min(max(diminishing, top.avoided), at_most or np.inf),
-        bool(rough) or None,
+        loss=float(trials.before.sum()),
+        loss_standard_error=_error(trials.before),
+        budget=budget,
+        ranking=_ranking(options, trials.alone),
+        chosen=max(frontier, key=lambda each: worth * each.avoided - _NEXT_TO_NOTHING * each.cost),
+        frontier=frontier,
+        exhaustive=exhaustive,
+        sets_tried=len(trials.gains),
+        at_most=at_most,
+        at_most_if_diminishing=diminishing and min(max(diminishing, top.avoided), at_most or np.inf),
+        rough=bool(rough) or None,
+        recommended=recommended,
+        worth=worth,
+        benefit_cost_ratio=worth * recommended.avoided / recommended.cost if recommended.cost else None,
     )
+
+
+def present_worth(years: float, discount_rate: float) -> float:
+    """Today's value of 1 at the end of each year.
+
+    >>> round(present_worth(50, 0.03), 2)
+    25.73
+    """
+    return (1 - (1 + discount_rate) ** -years) / discount_rate if discount_rate else years
 
 
 def _by_margins(trials: _Trials, rounds: int) -> tuple[list[Gain], float]:

@@ -27,8 +27,10 @@ _SHARED_DOUBT_WARNING = 1.5
 
 
 def _events_for(surface: "Surface", hazard: HazardCurve | Events) -> Events:
-    if not hasattr(surface, "at_site") or not isinstance(hazard, Events):
-        raise InputError("this needs a surface and a site's events, in that order.")
+    if not hasattr(surface, "at_site"):
+        raise InputError("this needs a curve or a surface, and then a hazard curve or a site's events.")
+    if not isinstance(hazard, Events):
+        raise InputError("a surface needs a site's Events, from read_events or site_events.")
     return hazard
 
 
@@ -89,7 +91,7 @@ def failure_interval(curve: "Curve | Surface", hazard: HazardCurve | Events) -> 
 def _unseen(curve: Curve, fractions: Sequence[float]) -> Array:
     """What shaking beyond a thin sample of events may add. By the rule of three, it is all there at 95%."""
     rate = max((getattr(each, "unseen", 0.0) for each in unknowns(curve)), default=0.0)
-    return rate * np.clip((np.array(fractions) - 0.5) / 0.45, 0, None)
+    return rate * np.clip((np.array(fractions) - 0.5) / (TAILS[1] - 0.5), 0, None)
 
 
 def reliability_index(rate: float) -> float:

@@ -69,8 +69,12 @@ def read_sites(path: Path, resolve: Callable[[str], Curve], default: str | None 
     ]
     latitude, longitude = table_coordinates(table)
     points = _place(shapes, latitude, longitude)
+    parts = shakecast.parts_in(table)
+    for row, (whole, _) in parts.items():
+        if math.isnan(latitude[row] + longitude[row]):
+            latitude[row], longitude[row] = latitude[whole], longitude[whole]
     table.check()
-    return Sites(names, latitude, longitude, curves, np.nan_to_num(weights, nan=1.0), own, points)
+    return Sites(names, latitude, longitude, curves, np.nan_to_num(weights, nan=1.0), own, points, parts)
 
 
 def _table(path: Path) -> Table:
@@ -84,7 +88,7 @@ def _table(path: Path) -> Table:
             table = read_table(path, [*_UNPLACED, *shakecast.COLUMNS])
         except InputError:
             raise error from None
-        if "feature:geom" not in table:
+        if "feature:geom" not in table and not shakecast.has_boxes(table):
             raise
         return table
 

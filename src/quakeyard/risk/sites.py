@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, warn
 from quakeyard.files.geography import SWAPPED, distance_km
-from quakeyard.files.measures import PGA
+from quakeyard.files.measures import MMI, PGA
 from quakeyard.fragility.curves import Curve, all_breaks
 from quakeyard.fragility.states import STANDARD_STATES, BoundedStates, reaching, states_of
 from quakeyard.hazard.shaking import Shaking
@@ -29,7 +29,7 @@ class OwnCurves:
     """Lognormal curves that single sites bring, a row each. A `beta` of zero is a sharp threshold."""
 
     site: Array
-    state: Array  # a position in STANDARD_STATES
+    state: Array  # a position in STANDARD_STATES, but 0 is green: felt, with no damage
     measure: Array
     median: Array
     beta: Array
@@ -49,6 +49,9 @@ class Sites:
     weights: Array
     own: OwnCurves | None = None
     points: Mapping[int, Array] = field(default_factory=dict)
+    parts: Mapping[int, tuple[int, str]] = field(
+        default_factory=dict
+    )  # rows that are parts: whose, and their names
 
     @property
     def has_own(self) -> Array:
@@ -98,7 +101,7 @@ def under_uncertainty(curve: Curve, median: Array, sigma: Array) -> Array:
 class Assessment:
     """Per site. `states` holds the probability of reaching each state, NaN where a site has no such state."""
 
-    order: Array  # most urgent first, and the unknown last
+    order: Array  # most urgent first and the unknown last, without the parts of sites
     measures: list[str]
     median: Array
     sigma: Array
@@ -129,8 +132,13 @@ def _on_own_curves(sites: Sites, own: OwnCurves, shaking: Shaking) -> tuple[Arra
         rows, back = np.unique(own.site[own.measure == measure], return_inverse=True)
         at = _felt(sites, rows, shaking, measure)
         median[own.measure == measure], sigma[own.measure == measure] = at[0][back], at[1][back]
-    with np.errstate(divide="ignore"):
-        chances = ndtr((np.log(median / own.median) + 1e-12) / np.maximum(np.hypot(own.beta, sigma), 1e-15))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        excess = np.where(own.median > 0, np.log(median / own.median), np.inf + median)
+    # MMI is itself much like a log, so its scatter is in its own units.
+    is_mmi = own.measure == MMI
+    excess = np.where(is_mmi & (own.median > 0), median - own.median, excess)
+    spread = np.hypot(own.beta, np.where(is_mmi, sigma * median, sigma))
+    chances = ndtr((excess + 1e-12) / np.maximum(spread, 1e-15))
     states = np.full((len(STANDARD_STATES), len(sites.names)), np.nan)
     np.fmax.at(states, (own.state, own.site), chances)
     # Each site shows the shaking of its mildest state from the ranking one up.
@@ -144,7 +152,9 @@ def level_of(probability: Array) -> Array:
     return np.searchsorted(_LEVELS_FROM, probability, side="right")
 
 
-def assess_sites(sites: Sites, shaking: Shaking, resolve: Callable[[str], Curve]) -> Assessment:
+def assess_sites(
+    sites: Sites, shaking: Shaking, resolve: Callable[[str], Curve], ranked_by: Mapping[str, str] = {}
+) -> Assessment:
     """Rank sites by their probability of damage times their weight.
 
     A site off the map is unknown, not safe.
@@ -163,7 +173,7 @@ def assess_sites(sites: Sites, shaking: Shaking, resolve: Callable[[str], Curve]
         )
         for name, values in reached.items():
             states.setdefault(name, np.full(median.size, np.nan))[rows] = values
-        ranking = RANKING_STATE if RANKING_STATE in own else next(iter(own))
+        ranking = ranked_by.get(curve_name) or (RANKING_STATE if RANKING_STATE in own else next(iter(own)))
         probability[rows] = reached[ranking]
         if isinstance(curve, BoundedStates):
             lower[rows] = under_uncertainty(curve.lower[ranking], *at)
@@ -172,13 +182,18 @@ def assess_sites(sites: Sites, shaking: Shaking, resolve: Callable[[str], Curve]
         each, shown, medians, sigmas = _on_own_curves(sites, sites.own, shaking)
         rows, worse = sites.own.site[shown], np.fmax.accumulate(each[::-1])[::-1]
         measures[rows], median[rows], sigma[rows] = sites.own.measure[shown], medians[shown], sigmas[shown]
-        probability[rows] = worse[sites.own.state[shown], rows]
+        probability[rows] = np.where(
+            sites.own.state[shown] > 0, worse[sites.own.state[shown], rows], 0 * medians[shown]
+        )
         levels[rows] = (worse[:, rows] >= 0.5).sum(axis=0)
-        for name, values in zip(STANDARD_STATES, np.where(np.isnan(each), np.nan, worse), strict=True):
+        for name, values in zip(
+            STANDARD_STATES[1:], np.where(np.isnan(each), np.nan, worse)[1:], strict=True
+        ):
             states.setdefault(name, np.full(median.size, np.nan))[rows] = values[rows]
     unknown = np.isnan(median)
     _check_places(sites, shaking, unknown, measures[0])
     order = np.lexsort((-np.nan_to_num(median), -np.nan_to_num(probability * sites.weights, nan=-1)))
+    order = order[~np.isin(order, list(sites.parts))]
     words = np.array([*LEVELS, UNKNOWN])[np.where(unknown, -1, levels)].tolist()
     sigma[unknown] = np.nan
     return Assessment(order, measures.tolist(), median, sigma, probability, lower, states, words)

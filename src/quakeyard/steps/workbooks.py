@@ -8,7 +8,6 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
@@ -17,7 +16,7 @@ from quakeyard.files.columns import TEXT, Column
 from quakeyard.fragility.cataloging import load_catalog
 from quakeyard.response.bolt_tables import GRADES, STOCK_SIZES
 from quakeyard.response.bolts import BOLT_KEYS
-from quakeyard.results import Results
+from quakeyard.results import Results, document_of
 from quakeyard.risk import site_files
 from quakeyard.sections.components.keys import Component
 from quakeyard.sections.equipment.keys import Equipment
@@ -28,6 +27,7 @@ from quakeyard.systems.substations import TEMPLATES
 
 _UNITS = {"length": "m", "mass": "kg", "angle": "rad", "force": "kN", "stress": "MPa", "degrees": "deg"}
 _MOST_ROWS, _FILLABLE = 1_048_575, 2000
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def _sheet(book: Any, title: str, header: Sequence[str], rows: Iterable[Sequence[Any]] = ()) -> Any:
@@ -37,7 +37,7 @@ def _sheet(book: Any, title: str, header: Sequence[str], rows: Iterable[Sequence
     def cell(value: Any, font: Font | None = None) -> Any:
         if not isinstance(value, str):
             return value
-        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        made = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", value))
         made.data_type = "s"
         if font:
             made.font = font
@@ -102,7 +102,7 @@ def empty_workbook() -> bytes:
 
 
 def results_workbook(results: Results) -> bytes:
-    book, tables = Workbook(write_only=True), list(results._document.tables.values())
+    book, tables = Workbook(write_only=True), list(document_of(results).tables.values())
     names = [
         f"{number} {re.sub(r'[^a-z0-9-]', '', table.key)}"[:31] for number, table in enumerate(tables, 1)
     ]

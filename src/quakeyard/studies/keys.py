@@ -142,6 +142,7 @@ Years = Annotated[float, _parser("years"), AfterValidator(_above_zero), _schema(
 Money = Annotated[float, BeforeValidator(_money), _schema("money"), Kind(MONEY)]
 Intensity = Annotated[float, PlainValidator(parse_level), _schema("intensity"), Kind("acceleration")]
 Measure = Annotated[str, AfterValidator(measure_name)]
+Mechanism = Literal["SS", "RS", "NS", "interface", "intraslab"]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Names = Annotated[list[str], BeforeValidator(as_list, json_schema_input_type=list[str] | str)]
 Parts = Annotated[  # a bus may go by its number

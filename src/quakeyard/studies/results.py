@@ -74,6 +74,7 @@ class About(Saved):
     target: Target
     currency: str
     curve_sources: dict[str, str]
+    states_taken: dict[str, list[str]] | None = None  # at which a curve with states counts as failed
 
 
 class Computed(Saved):

@@ -64,6 +64,7 @@ def run_sections(
         target=workspace.target,
         currency=workspace.currency,
         curve_sources=workspace.sources_used,
+        states_taken={name: list(states) for name, states in workspace.states_taken.items()} or None,
     )
     return Computed(about=about, sections=sections)
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from quakeyard.files.arrays import Array
-from quakeyard.files.errors import InputError, listing, located, unknown
+from quakeyard.files.errors import InputError, listing, located, unknown, warn
 from quakeyard.files.reading import resolve_path
 from quakeyard.fragility.cataloging import Catalog, load_catalog
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.realizations import unknowns
-from quakeyard.fragility.states import CurveSet
+from quakeyard.fragility.states import CurveSet, DamageStates, states_of
 from quakeyard.risk.rates import Target
 from quakeyard.studies.keys import Named, in_measure
 from quakeyard.studies.loading import LoadedStudy
@@ -31,6 +31,7 @@ class Workspace:
         self.measure = self.settings.analysis.measure
         self.levels: Array = in_measure(self.settings.analysis.levels, self.measure)
         self.sources_used: dict[str, str] = {}
+        self.states_taken: dict[str, dict[str, None]] = {}
         self.curve_names: dict[int, str] = {}  # what each uncertain curve was first called, by its id
         self.section_names = {section.keys: section.name for section in loaded.entries}
         self._entries: dict[type, Any] = {
@@ -81,6 +82,28 @@ class Workspace:
                 id(each), each.source.partition(": ")[0] if is_published else f'"{name}"'
             )
         return curve
+
+    def failing(self, name: str, state: str | None, usual: str | None = None) -> Curve:
+        """A curve as working or failed. One with states fails at `state`, or else `usual`, or else its first."""
+        curve = self.curve(name)
+        if not isinstance(curve, DamageStates):
+            if state not in (None, "failed"):
+                raise InputError(f'fails_at is "{state}", but "{name}" has no damage states.')
+            return curve
+        taken = self.state_taken(name, state, usual)
+        if state is None and usual is None:
+            warn(f'"{name}" is taken to fail at its mildest state, "{taken}". Choose another with fails_at.')
+        return curve[taken]
+
+    def state_taken(self, name: str, state: str | None, usual: str | None) -> str:
+        """It is noted for the report."""
+        states = states_of(self.curve(name))
+        taken = state or (usual if usual in states else next(iter(states)))
+        if taken not in states:
+            raise unknown("damage state", taken, states)
+        if len(states) > 1:
+            self.states_taken.setdefault(name, {})[taken] = None
+        return taken
 
     def _look_up(self, name: str) -> Curve:
         owner, _, state = name.rpartition("/")

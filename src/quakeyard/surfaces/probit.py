@@ -15,6 +15,7 @@ from quakeyard.files.arrays import Array
 _CENTRES = 48
 _REACH = 3.5  # of a bump, in standard deviations of the histories' measures
 _PLANE_PENALTY, _BUMP_PENALTY = 0.1, 0.2
+_HELD_PENALTY = 1e6
 _BEND = 0.3
 _AT_ONCE = 20_000
 
@@ -60,8 +61,18 @@ class Probit:
         return self.coefficients[2 : self.middle.size + 1]
 
     def _fitted(self, logs: Array, failed: Array, groups: Array, start: Array) -> Self:
+        """A negative slope on ln(PGA − onset) would make failure certain just above the onset. It is then 0."""
+        free = self._best(logs, failed, groups, start, _PLANE_PENALTY)
+        if free.coefficients[1] >= 0 or not self.onset:
+            return free
+        held = self._best(logs, failed, groups, np.zeros(0), _HELD_PENALTY)
+        held.coefficients[1] = 0.0
+        return held
+
+    def _best(self, logs: Array, failed: Array, groups: Array, start: Array, onset_penalty: float) -> Self:
         terms, sign = self.terms(logs), np.where(failed, 1.0, -1.0)
         penalties = np.repeat([1e-6, _PLANE_PENALTY, _BUMP_PENALTY], [1, self.middle.size, len(self.centres)])
+        penalties[1] = onset_penalty
         coefficients, best = np.zeros(terms.shape[1]), -np.inf
         step = np.concatenate([start, coefficients[start.size :]])
         for _ in range(60):  # Gauss-Newton, with any step that overshoots halved

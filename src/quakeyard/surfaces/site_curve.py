@@ -18,7 +18,8 @@ from quakeyard.surfaces.site_rate import SiteRate
 _EXCESS = np.geomspace(0.004, 20, 56)  # g above the onset
 _WINDOW = 0.2  # in ln PGA, to either side
 _FEWEST, _MOST = 100, 3000  # events that speak for one level
-_SHIFTS = np.concatenate([[-40.0, -10], np.linspace(-6, 6, 49), [10, 40]])
+_SHIFTS = np.sinh(np.linspace(-4.4, 4.4, 45))
+_LOG_POWERS = np.linspace(-8, 7, 61)
 _DOUBTS = {
     "records": "the choice of records",
     "surface": "the surface's own error",
@@ -31,15 +32,15 @@ _DOUBTS = {
 class SiteCurve(Curve):
     """Zero up to `onset`, and then Φ of `scores`, which run straight in ln(PGA − onset).
 
-    A realization moves all scores alike. `log_factors` says what each of `shifts` does to the annual rate.
+    A realization raises the chance of surviving to a power. `log_factors` says what each of _LOG_POWERS does
+    to the annual rate.
     """
 
     onset: float
     scores: Array = field(repr=False)
     evidence: Evidence = field(repr=False)
     unseen: float = field(repr=False)
-    shifts: Array = field(default_factory=lambda: _SHIFTS, repr=False)
-    log_factors: Array = field(default_factory=lambda: _SHIFTS, repr=False)
+    log_factors: Array = field(default_factory=lambda: _LOG_POWERS, repr=False)
 
     @property
     def _breaks(self) -> tuple[float, ...]:
@@ -62,7 +63,11 @@ class SiteCurve(Curve):
 
     def _realized(self, intensities: Array, draws: Draws) -> Array:
         errors = math.hypot(*self.evidence.errors.values()) * ndtri(draws[id(self)])
-        return self._shifted(intensities, np.interp(errors, self.log_factors, self.shifts))
+        return self._powered(intensities, np.interp(errors, self.log_factors, _LOG_POWERS))
+
+    def _powered(self, intensities: Array, log_powers: Array) -> Array:
+        log_survival = np.log1p(-np.minimum(self._probability(intensities), 1 - 1e-15))
+        return -np.expm1(np.outer(np.exp(log_powers), log_survival))
 
 
 def site_curve(histories: Histories, events: Events, rate: SiteRate, source: str) -> SiteCurve:
@@ -75,15 +80,15 @@ def site_curve(histories: Histories, events: Events, rate: SiteRate, source: str
     rates = np.maximum(-np.diff(events.hazard_curve()(edges), append=0.0), 0.0)
     middles = np.append(np.sqrt(edges[1:] * edges[:-1]), edges[-1])
 
-    def log_factors(shifts: Array) -> Array:
-        return np.log(
-            np.maximum(curve._shifted(middles, shifts) @ rates, 1e-300) / max(rate.annual_rate, 1e-200)
-        )
+    def log_factors(chances: Array) -> Array:
+        return np.log(np.maximum(chances @ rates, 1e-300) / max(rate.annual_rate, 1e-200))
 
-    factors = log_factors(_SHIFTS)
-    near = np.interp(0, factors, _SHIFTS) + np.linspace(-0.1, 0.1, 9)
-    shift = float(np.interp(0, log_factors(near), near))
-    return replace(curve, scores=scores + shift, shifts=_SHIFTS - shift, log_factors=factors)
+    shifts = _SHIFTS
+    for reach in (0.5, 0.02, 0.0):
+        shift = float(np.interp(0, log_factors(curve._shifted(middles, shifts)), shifts))
+        shifts = shift + np.linspace(-reach, reach, 9)
+    curve = replace(curve, scores=scores + shift)
+    return replace(curve, log_factors=log_factors(curve._powered(middles, _LOG_POWERS)))
 
 
 def _scores(fit: Probit, events: Events, measures: tuple[str, ...]) -> Array:

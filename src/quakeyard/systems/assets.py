@@ -70,6 +70,17 @@ class Network(Protocol):
         """The service lost, in the unit of `demand`, for each row of functionalities (rows × assets)."""
 
 
+def sampled_states(reached: Array, uniforms: Array) -> Array:
+    """The one sampler of damage. An asset is in the worst state whose chance is above its random number.
+
+    `reached` has the states along its first axis, and 0 is undamaged.
+    """
+    states = np.zeros(uniforms.shape, np.uint8)
+    for chances in reached:
+        states += uniforms < chances
+    return states
+
+
 def listed(marked: Array) -> Array:
     """The marked columns of each row, padded with −1.
 
@@ -99,6 +110,14 @@ def state_table(assets: Sequence[Asset], what: str) -> Array:
 def look_up(table: Array, states: Array) -> Array:
     """The entries of a `state_table` for sampled states."""
     return table[np.arange(len(table)), states]
+
+
+def padded(tables: Sequence[Array]) -> Array:
+    """Each asset's chances (states × columns) as one table of states × assets × columns."""
+    table = np.zeros((max(map(len, tables)), len(tables), tables[0].shape[1]))
+    for index, each in enumerate(tables):
+        table[: len(each), index] = each
+    return table
 
 
 def warn_of_position(written: str, name: str) -> None:

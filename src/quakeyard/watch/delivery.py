@@ -15,11 +15,18 @@ from typing import Any
 from quakeyard.files.errors import InputError
 from quakeyard.report.document import REPORT_FILE
 from quakeyard.watch.fetching import Client, FetchError
+from quakeyard.watch.forms import abridged, form_for, payload
 from quakeyard.watch.journal import Event, Journal, Letter, State, digest
 from quakeyard.watch.settings import PASSWORD, Group, Settings, Smtp
 
 _ATTACHED = {REPORT_FILE: "html", "sites.csv": "csv"}
 _LARGEST_ATTACHMENT = 3_000_000
+_ABOUT_THE_TARGET = (401, 403, 404, 405, 407, 408, 410, 423, 425, 429)  # and not about the one notice
+_TRIED_FOR = 86400.0  # s, where a notice is refused for good and none takes its place
+
+
+class RefusedError(FetchError):
+    """The target works, and will not take this notice."""
 
 
 class Backoff:
@@ -78,11 +85,17 @@ def _mail(server: Smtp, message: EmailMessage, timeout: float) -> None:
             link.close()
     except smtplib.SMTPRecipientsRefused as error:
         raise FetchError(f"{server.host} refuses that address.", 550) from error
+    except (smtplib.SMTPDataError, smtplib.SMTPSenderRefused) as error:
+        is_about_it = error.smtp_code == 552 or (
+            isinstance(error, smtplib.SMTPDataError) and error.smtp_code >= 500
+        )
+        kind = RefusedError if is_about_it else FetchError
+        raise kind(f"the mail server {server.host} answered {error.smtp_code}.", error.smtp_code) from error
     except OSError as error:
         raise FetchError(f"the mail server {server.host} failed ({error}).") from error
 
 
-class Post:
+class Courier:
     """`uninterrupted` holds off a request to stop, between sending and noting it."""
 
     def __init__(
@@ -101,6 +114,7 @@ class Post:
         self._groups = {group.name: group for group in settings.groups}
         self._backoff = Backoff(settings.interval, 300)
         self.problems: dict[str, str] = {}
+        self.remarks: list[str] = []  # for the log
 
     def queue(self, holder: Event | State, notice: dict[str, Any], attach: str = "") -> None:
         if notice["group"] in self._groups:
@@ -112,10 +126,13 @@ class Post:
             self._journal.save(holder)
 
     def deliver(self, holders: list[Event | State]) -> None:
-        """A target that fails is passed over until its next try, so that it holds up no other."""
+        """A target that fails is passed over until its next try, so that it holds up no other.
+
+        A notice that it refuses for good holds up no later one.
+        """
         waiting: set[str] = set()
-        letters = [(each, waiting_letter) for each in holders for waiting_letter in each.outbox]
-        for holder, letter in letters:
+        refusing: set[str] = set()
+        for holder, letter in [(each, letter) for each in holders for letter in each.outbox]:
             group = self._groups.get(letter.group)
             if group is None:  # it is kept, in case the group comes back
                 continue
@@ -126,29 +143,77 @@ class Post:
                     continue
                 try:
                     with self._uninterrupted():
-                        self._send(holder, letter, group, target)
+                        self._attempt(holder, letter, group, target, label)
                         letter.delivered.append(target)
-                        self._backoff.passed(label)
-                        if set(group.targets) <= set(letter.delivered):
-                            holder.outbox.remove(letter)
+                        self._clear(holder, letter, group)
                         self.keep(holder)
+                except RefusedError as error:
+                    self.problems[label] = str(error)
+                    refusing.add(label)
                 except InputError as error:
                     self.problems[label] = str(error)
                     self._backoff.failed(label, error)
                     waiting.add(label)
-            if letter in holder.outbox and set(group.targets) <= set(letter.delivered):
-                holder.outbox.remove(letter)  # the one who lacked it has left the group
+            if self._clear(holder, letter, group):  # the one who lacked it has left the group
                 self.keep(holder)
-        self.problems = {label: text for label, text in self.problems.items() if label in waiting}
+        self.problems = {label: text for label, text in self.problems.items() if label in waiting | refusing}
 
-    def _send(self, holder: Event | State, letter: Letter, group: Group, target: str) -> None:
-        if target == "webhook" and group.webhook:
-            headers = {"Content-Type": "application/json", "Idempotency-Key": letter.notice["id"]}
-            self._client.post(group.webhook, json.dumps(letter.notice).encode(), headers)
-        elif server := self._settings.smtp:
-            folder = (
-                self._journal.folder_of(holder) / letter.attach
-                if letter.attach and isinstance(holder, Event)
-                else None
+    @staticmethod
+    def _clear(holder: Event | State, letter: Letter, group: Group) -> bool:
+        is_done = letter in holder.outbox and set(group.targets) <= set(letter.delivered)
+        if is_done:
+            holder.outbox.remove(letter)
+        return is_done
+
+    def _attempt(self, holder: Event | State, letter: Letter, group: Group, target: str, label: str) -> None:
+        """Send it whole, or else bare. If both are refused, set it aside once a later one can speak for it."""
+        subject, key = letter.notice["subject"], (label, letter.notice["id"])
+        if target not in letter.refused or self._backoff.is_ready(key):
+            try:
+                self._send_whole_or_bare(holder, letter, group, target, label)
+            except RefusedError as error:
+                if target not in letter.refused:
+                    self.remarks.append(
+                        f'"{subject}" was refused by {label}, even bare: {error} Later notices go on.'
+                    )
+                letter.refused.setdefault(target, time.time())
+                self._backoff.failed(key, error)
+                self.keep(holder)
+            else:
+                self._backoff.passed(label)
+                self._backoff.passed(key)
+                return
+        later = holder.outbox[holder.outbox.index(letter) + 1 :]
+        if (
+            not any(each.group == letter.group for each in later)
+            and time.time() < letter.refused[target] + _TRIED_FOR
+        ):
+            raise RefusedError(f'it refuses "{subject}".')
+        self._backoff.passed(key)
+        self.remarks.append(f'"{subject}" is set aside, and will not reach {label}.')
+
+    def _send_whole_or_bare(
+        self, holder: Event | State, letter: Letter, group: Group, target: str, label: str
+    ) -> None:
+        is_attached = letter.attach and isinstance(holder, Event)
+        folder = self._journal.folder_of(holder) / letter.attach if is_attached else None  # type: ignore[arg-type]
+        try:
+            self._send(letter.notice, group, target, folder)
+        except RefusedError as error:
+            self._send(abridged(letter.notice), group, target, None)
+            self.remarks.append(
+                f'"{letter.notice["subject"]}" went to {label} without its lists and files: {error}'
             )
-            _mail(server, email_of(letter.notice, server.sender, target, folder), self._settings.timeout)
+
+    def _send(self, notice: dict[str, Any], group: Group, target: str, folder: Path | None) -> None:
+        if target == "webhook" and group.webhook:
+            headers = {"Content-Type": "application/json", "Idempotency-Key": notice["id"]}
+            body = payload(notice, group.webhook_form or form_for(group.webhook))
+            try:
+                self._client.post(group.webhook, json.dumps(body).encode(), headers)
+            except FetchError as error:
+                if 400 <= error.status < 500 and error.status not in _ABOUT_THE_TARGET:
+                    raise RefusedError(str(error), error.status) from error
+                raise
+        elif server := self._settings.smtp:
+            _mail(server, email_of(notice, server.sender, target, folder), self._settings.timeout)

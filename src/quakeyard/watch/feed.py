@@ -7,8 +7,10 @@ from urllib.parse import urljoin
 
 from quakeyard.files.errors import InputError
 from quakeyard.files.reading import expecting, parse_json
+from quakeyard.files.text import printable
 
 USGS_FEED = "https://earthquake.usgs.gov/earthquakes/feed/v1.0/summary/2.5_week.geojson"
+NOT_REAL = ("SCENARIO", "TEST")  # kinds of ShakeMap
 FEED_BYTES = 30_000_000
 
 
@@ -49,11 +51,12 @@ class MapLinks:
     grid: str
     uncertainty: str | None
     mark: str
+    is_test: bool = False
 
 
 def one_line(text: object, most: int = 200) -> str:
     """Text that can start no new line, in a header, a list or a terminal."""
-    words = " ".join("".join(c if c.isprintable() else " " for c in str(text)[: 10 * most]).split())
+    words = " ".join(printable(str(text)[: 10 * most]).split())
     return words if len(words) <= most else words[: most - 1] + "…"
 
 
@@ -110,7 +113,9 @@ def read_summary(data: bytes, address: str) -> Summary:
 
 
 def read_detail(data: bytes, address: str) -> tuple[bool, MapLinks | None]:
-    """Whether the event is deleted, and its preferred ShakeMap: the heaviest, and of those the latest."""
+    """Whether the event is deleted, and its preferred ShakeMap: a real one, the heaviest, and of those the
+    latest.
+    """
     document = parse_json(data, "the event's detail")
     with expecting("the event's detail", "a GeoJSON feature"):
         about = document["properties"]
@@ -121,16 +126,26 @@ def read_detail(data: bytes, address: str) -> tuple[bool, MapLinks | None]:
         ):
             newest[each.get("source"), each.get("code", index)] = index, each
         maps = [
-            (_number(each.get("preferredWeight")) or 0, _number(each.get("updateTime")) or 0, -index, each)
+            (
+                not _is_test(each),
+                _number(each.get("preferredWeight")) or 0,
+                _number(each.get("updateTime")) or 0,
+                -index,
+                each,
+            )
             for index, each in newest.values()
             if str(each.get("status")).upper() != "DELETE" and _link(each, "grid", address)
         ]
         deleted = str(about.get("status")).lower() == "deleted"
         if not maps:
             return deleted, None
-        _, updated, _, product = max(maps)
+        _, _, updated, _, product = max(maps)
         grid, uncertainty = _link(product, "grid", address) or "", _link(product, "uncertainty", address)
-        return deleted, MapLinks(grid, uncertainty, f"{updated:.0f} {grid} {uncertainty}")
+        return deleted, MapLinks(grid, uncertainty, f"{updated:.0f} {grid} {uncertainty}", _is_test(product))
+
+
+def _is_test(product: Any) -> bool:
+    return str((product.get("properties") or {}).get("event-type")).upper() in NOT_REAL
 
 
 def _link(product: Any, name: str, address: str) -> str | None:

@@ -11,12 +11,14 @@ from pathlib import Path
 from quakeyard.files.archives import is_clutter, is_zip, zip_members
 from quakeyard.files.errors import InputError
 from quakeyard.files.reading import read_bytes
-from quakeyard.watch.desk import Desk, Source
-from quakeyard.watch.feed import Quake, one_line
+from quakeyard.watch.assessor import Assessor, Source
+from quakeyard.watch.feed import NOT_REAL, Quake, one_line
 from quakeyard.watch.journal import SHAKEMAP, STATIONS, Event, digest
 
 _LOCAL = "folder/"
+_DRILL = " (drill)"  # so that a scenario with a real earthquake's id is another event
 _SETTLED = 2.0  # s. A table that is still being written would read as a whole one.
+_HEAD = 6000  # bytes
 _GRID, _UNCERTAINTY = "shakemap", "uncertainty"
 
 
@@ -32,16 +34,29 @@ class Dropped:
     role: str
     quake: Quake
     is_drill: bool = False
+    version: int = 0
 
 
 def _head(path: Path) -> str:
     with path.open("rb") as file:
-        data = file.read(6000)
+        data = file.read(_HEAD)
+    with suppress(InputError):
+        data = read_bytes(path) if is_zip(data) else data
+    return head_of(data, path.name)
+
+
+def head_of(data: bytes, name: str) -> str:
+    """The first lines of a map, zipped or not."""
     if is_zip(data):
         with suppress(InputError):
-            heads = [content[:6000] for _, content in zip_members(read_bytes(path), path.name)]
+            heads = [content[:_HEAD] for _, content in zip_members(data, name)]
             data = max(heads, key=lambda head: (b'"PGA"' in head, b"shakemap_grid" in head), default=b"")
-    return data.replace(b"\0", b"").decode(errors="replace")
+    return data[:_HEAD].replace(b"\0", b"").decode(errors="replace")
+
+
+def is_test_map(head: str) -> bool:
+    kind = re.search(r"shakemap_event_type\s*=\s*[\"']\s*(\w+)", head)
+    return kind is not None and kind[1].upper() in NOT_REAL
 
 
 def identify(path: Path, name: str) -> Dropped | None:
@@ -54,8 +69,9 @@ def identify(path: Path, name: str) -> Dropped | None:
     if "shakemap_grid" not in head and not (suffix in (".xml", ".zip") and "grid" in path.stem.lower()):
         return None
     found = {key: html.unescape(text) for key, _, text in re.findall(r"(\w+)\s*=\s*([\"'])(.*?)\2", head)}
+    is_drill = is_test_map(head)
     quake = Quake(
-        [_LOCAL + one_line(found.get("event_id") or name)],
+        [_LOCAL + one_line(found.get("event_id") or name) + (_DRILL if is_drill else "")],
         one_line(found.get("event_description") or name, 120),
     )
     with suppress(KeyError, ValueError):
@@ -69,8 +85,10 @@ def identify(path: Path, name: str) -> Dropped | None:
     is_uncertainty = re.search(r"name=.STD", head, re.I) and not re.search(
         r"name=.(PGA|PGV|MMI)\W", head, re.I
     )
-    is_drill = found.get("shakemap_event_type", "").upper() in ("SCENARIO", "TEST")
-    return Dropped(path, _UNCERTAINTY if is_uncertainty else _GRID, quake, is_drill)
+    version = re.match(r"\s*(\d{1,9})", found.get("shakemap_version", ""))
+    return Dropped(
+        path, _UNCERTAINTY if is_uncertainty else _GRID, quake, is_drill, int(version[1]) if version else 0
+    )
 
 
 def _source(files: list[Dropped], mark: str) -> Source:
@@ -86,29 +104,36 @@ def _source(files: list[Dropped], mark: str) -> Source:
 
 
 def _together(files: list[Dropped]) -> list[Dropped]:
-    """Of one event's files, oldest first, the newest map or table, with the uncertainty beside it."""
-    main = [each for each in files if each.role != _UNCERTAINTY][-1:]
+    """Of one event's files, oldest first, the highest version, with its own uncertainty if that is beside it."""
+    mains = sorted((each for each in files if each.role != _UNCERTAINTY), key=lambda each: each.version)
+    if not mains:
+        return []
+    main = mains[-1]
     beside = [
         each
         for each in files
-        if each.role == _UNCERTAINTY and main and each.path.parent == main[0].path.parent
+        if each.role == _UNCERTAINTY
+        and each.path.parent == main.path.parent
+        and each.version in (0, main.version)
     ]
-    return main + beside[-1:]
+    return [main, *beside[-1:]]
 
 
 class Inbox:
-    def __init__(self, folder: Path, desk: Desk) -> None:
-        self._folder, self._desk = folder.resolve(), desk
-        self._known: dict[tuple[int, int, Path], Dropped | None] = {}
+    def __init__(self, folder: Path, assessor: Assessor) -> None:
+        self._folder, self._assessor = folder.resolve(), assessor
+        self._known: dict[tuple[int, int, Path, int], Dropped | None] = {}
 
     def _scan(self) -> None:
-        own, stamps = self._desk.journal.folder.resolve(), []
+        own, stamps = self._assessor.journal.folder.resolve(), []
         next(self._folder.iterdir(), None)  # raises if the folder has gone
         for path in self._folder.rglob("*"):
             with suppress(FileNotFoundError):
                 is_whole = path.suffix.lower() not in (".part", ".partial", ".tmp", ".crdownload")
                 if path.is_file() and is_whole and not is_clutter(path.name) and not path.is_relative_to(own):
-                    stamps.append((path.stat().st_mtime_ns, path.stat().st_size, path))
+                    # A copy may keep its time and its size, but not the time of its last change.
+                    status = path.stat()
+                    stamps.append((status.st_mtime_ns, status.st_size, path, status.st_ctime_ns))
         self._known = {
             stamp: self._known[stamp]
             if stamp in self._known
@@ -117,13 +142,13 @@ class Inbox:
         }
 
     def poll(self) -> None:
-        desk = self._desk
+        assessor = self._assessor
         try:
             self._scan()
         except OSError as error:
-            return desk.report("the folder", f"{error.filename}: {error.strerror}.")
-        desk.report("the folder", None)
-        stamps = {each.path: stamp[:2] for stamp, each in self._known.items() if each}
+            return assessor.report("the folder", f"{error.filename}: {error.strerror}.")
+        assessor.report("the folder", None)
+        stamps = {each.path: (*stamp[:2], stamp[3]) for stamp, each in self._known.items() if each}
         mapped = {each.path.parent for each in self._known.values() if each and each.role == _GRID} - {
             self._folder
         }
@@ -131,24 +156,29 @@ class Inbox:
         for each in filter(None, self._known.values()):
             if each.role != STATIONS or each.path.parent not in mapped:  # those went into the map beside them
                 by_id.setdefault(each.quake.ids[0], []).append(each)
-        events = {event.quake.ids[0]: event for event in desk.journal.live()}
+        for older in filter(is_local, assessor.journal.live()):
+            if older.drill and not older.quake.ids[0].endswith(_DRILL):  # older journals lack the mark
+                older.quake = replace(older.quake, ids=[older.quake.ids[0] + _DRILL])
+        events = {event.quake.ids[0]: event for event in assessor.journal.live()}
         for name, files in by_id.items():
             files, event = _together(files), events.get(name)
             mark = digest(*(stamps[each.path] for each in files))
-            if not files or (event and (event.mark == mark or not desk.backoff.is_ready(event.key))):
+            if not files or (event and (event.mark == mark or not assessor.backoff.is_ready(event.key))):
+                continue
+            if event and files[0].version < event.map_version:
                 continue
             if files[0].role == STATIONS:
                 time.sleep(min(max(stamps[files[0].path][0] / 1e9 + _SETTLED - time.time(), 0), _SETTLED))
                 if files[0].path.stat().st_mtime_ns != stamps[files[0].path][0]:
                     continue
-            event = event or desk.journal.add(files[0].quake, time.time())
+            event = event or assessor.journal.add(files[0].quake, time.time())
             event.quake, event.drill = files[0].quake, files[0].is_drill
-            with desk.attending(event, patient=True):
-                desk.assess(event, _source(files, mark))
+            with assessor.attending(event, patient=True):
+                assessor.assess(event, replace(_source(files, mark), version=files[0].version))
         return None
 
 
-def drill(saved: Path, desk: Desk) -> None:
+def drill(saved: Path, assessor: Assessor) -> None:
     """`saved` is a map, or a folder that holds one."""
     if not saved.exists():
         raise InputError(f"{saved}: no such file.")
@@ -157,8 +187,8 @@ def drill(saved: Path, desk: Desk) -> None:
     files = _together([each for each in found if each.role != STATIONS])
     if not files:
         raise InputError(f"{saved}: a drill needs a ShakeMap grid.")
-    desk.journal.events.clear()  # what an earlier drill could not deliver is of no use now
+    assessor.journal.events.clear()  # what an earlier drill could not deliver is of no use now
     quake = replace(files[0].quake, ids=[f"drill-{time.strftime('%Y%m%d-%H%M%S')}-{digest(time.time())[:4]}"])
-    event = desk.journal.add(quake, time.time())
+    event = assessor.journal.add(quake, time.time())
     event.drill, event.due = True, False
-    desk.assess(event, _source(files, "drill"))
+    assessor.assess(event, _source(files, "drill"))

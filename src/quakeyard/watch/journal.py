@@ -16,6 +16,7 @@ from quakeyard.watch.feed import Quake
 FORMAT = 1
 EVENT_FILE, STATE_FILE, EVENTS, DRILLS = "event.json", "watch.json", "events", "drills"
 ESTIMATE, SHAKEMAP, STATIONS = "estimate", "shakemap", "stations"
+NO_ESTIMATE = "none"
 T = TypeVar("T")
 
 
@@ -38,7 +39,8 @@ class Letter:
     group: str
     notice: dict[str, Any]
     attach: str = ""
-    delivered: list[str] = field(default_factory=list)
+    delivered: list[str] = field(default_factory=list)  # or set aside
+    refused: dict[str, float] = field(default_factory=dict)  # when each target first refused it for good
 
 
 @dataclass
@@ -82,6 +84,7 @@ class Event:
     mark: str = ""
     withdrawn: bool = False
     drill: bool = False
+    map_version: int = 0  # the highest that was assessed, of maps in a folder
     merged_into: str = ""
     notices: int = 0
     trouble: Trouble | None = None

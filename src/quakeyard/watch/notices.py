@@ -13,7 +13,7 @@ from quakeyard.report import words
 from quakeyard.results import Results
 from quakeyard.risk.sites import LEVELS, UNKNOWN, level_of
 from quakeyard.watch.feed import one_line
-from quakeyard.watch.journal import ESTIMATE, Event, Told, digest
+from quakeyard.watch.journal import ESTIMATE, NO_ESTIMATE, Event, Told, digest
 from quakeyard.watch.settings import Group
 
 FORMAT = 1
@@ -100,14 +100,14 @@ def _grid(saved: Any) -> dict[str, Any]:
 
 
 def _notice(kind: str, key: object, subject: str, lines: list[str], drill: bool = False) -> dict[str, Any]:
-    opening = ["THIS IS A DRILL. No such earthquake has just happened.", ""] * drill
+    opening = ["THIS IS A DRILL. No such earthquake has just happened.", ""] if drill else []
     return {
         "format": FORMAT,
         "id": digest(key),
         "type": kind,
         "drill": drill,
         "made": moment(time.time()),
-        "subject": one_line("DRILL: " * drill + subject, 250),
+        "subject": one_line(f"DRILL: {subject}" if drill else subject, 250),
         "body": "\n".join(one_line(line, 600) for line in opening + lines) + "\n",
     }
 
@@ -131,9 +131,16 @@ def about_watch(kind: str, group: str, subject: str, lines: list[str]) -> dict[s
 def about_damage(event: Event, group: Group, view: View, before: Told | None, report: str) -> dict[str, Any]:
     version = event.versions[-1]
     label = "First estimate, no map yet: " if version.basis == ESTIMATE else ""
-    label = f"Revised: {label}" if before and (before.basis != ESTIMATE or label) else label
-    changes = _changes(view, group, before) if before else []
+    label = (
+        f"Revised: {label}" if before and (before.basis not in (ESTIMATE, NO_ESTIMATE) or label) else label
+    )
+    changes = _changes(view, group, before) if before and before.basis != NO_ESTIMATE else []
     lines = [f"{view.answer[0].upper()}{view.answer[1:]}."]
+    if version.basis == ESTIMATE and any(each.basis != ESTIMATE for each in event.versions):
+        label = "Map withdrawn, back to an estimate: "
+        lines.insert(
+            0, "The network has withdrawn its map. This is no new earthquake, and is only an estimate."
+        )
     lines += [line for grid in view.grids for line in _grid_lines(grid)]
     if changes:
         lines += ["", f"Levels changed since the last notice: {len(changes):,}."]

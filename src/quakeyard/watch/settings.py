@@ -54,11 +54,14 @@ class Group(Named):
         default_factory=list
     )
     webhook: Annotated[str, AfterValidator(web_address)] | None = None
+    webhook_form: Literal["json", "slack", "teams"] | None = None
     region: list[Point] | None = None
     threshold: Literal["grey", "green", "yellow", "orange", "red"] = "green"
 
     @model_validator(mode="after")
     def _region(self) -> Self:
+        if self.webhook_form and not self.webhook:
+            raise InputError("a webhook_form needs a webhook.")
         if self.region is not None:
             if len(self.region) < 2:
                 raise InputError("a region is two opposite corners, or the corners of a polygon.")

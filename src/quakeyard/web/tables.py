@@ -4,8 +4,10 @@ import csv
 import io
 import re
 
+from quakeyard.files.cells import DELIMITERS
 from quakeyard.files.errors import InputError, collect_warnings
 from quakeyard.files.reading import decode
+from quakeyard.files.table_reading import separator_of
 
 MOST_ROWS = 20_000
 _FORMULA = re.compile(r"\s*(?:[=@]|[+-]+(?![\d.,\s]*(?:[eE][+-]?\d+)?[\s\w/%°]*$))")
@@ -14,10 +16,9 @@ _FORMULA = re.compile(r"\s*(?:[=@]|[+-]+(?![\d.,\s]*(?:[eE][+-]?\d+)?[\s\w/%°]*
 def _parsed(content: bytes, name: str) -> tuple[list[list[str]], str]:
     with collect_warnings():
         text = decode(content, name)
-    lines = [line for line in text.splitlines()[:40] if line.strip() and not line.startswith("#")]
-    separator = max("\t;,", key=lambda each: (sum(each in line for line in lines), each != ","))
-    if not any(separator in line for line in lines):
-        separator = ","
+    rows = "\n".join(line for line in text.splitlines()[:200] if not line.startswith("#"))
+    separator = separator_of(rows, name, among=DELIMITERS)
+    separator = separator if separator in rows else ","
     try:
         return list(csv.reader(io.StringIO(text, newline=""), delimiter=separator)), separator
     except csv.Error as error:

@@ -20,6 +20,7 @@ from quakeyard.response.rigid import needs_contact
 from quakeyard.response.rocking import RockingResult, rock
 from quakeyard.response.shaking import ShakingResult, follow
 from quakeyard.response.supports import Block, Isolator
+from quakeyard.results import document_of
 from quakeyard.running import compute, load_study
 from quakeyard.sections.equipment.keys import Equipment
 from quakeyard.sections.equipment.mountings import (
@@ -118,7 +119,7 @@ def answer(form: Form) -> dict[str, Any]:
     try:
         study = study_of(form)
         with _busy:
-            document = compute(study, "")._document
+            document = document_of(compute(study, ""))
     except InputError as error:
         raise InputError(re.sub(r"(?m)^, ", "", str(error))) from error
     parts = environment().get_template("parts.html").module

@@ -10,7 +10,7 @@ from quakeyard.display.symbols import STROKES
 from quakeyard.files.errors import InputError
 from quakeyard.files.reading import confined_to
 from quakeyard.report.document import environment
-from quakeyard.results import results_of
+from quakeyard.results import document_of, results_of
 from quakeyard.sections.table import SECTIONS
 from quakeyard.studies.examples import STUDY_FILE
 from quakeyard.studies.loading import check_study
@@ -56,7 +56,7 @@ def answer(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         raise InputError("The yard needs a hazard, and a part with a curve.")
     parts, (part,) = (
         environment().get_template("parts.html").module,
-        [each for each in results._document.parts if each.title == "Systems"],
+        [each for each in document_of(results).parts if each.title == "Systems"],
     )
     reasons = [
         parts.table(table, False) for table in part.tables if table.key.startswith(("importance", "cut"))

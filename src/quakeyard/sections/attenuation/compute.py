@@ -19,13 +19,13 @@ if TYPE_CHECKING:
     from quakeyard.hazard.attenuation_fits import FittedLaw
 
 
-def law(workspace: Workspace, name: str) -> Attenuation:
+def law(workspace: Workspace, name: str, mechanism: str | None = None) -> Attenuation:
     """A law of the study, or a model by its own name."""
     if name in workspace.entries(keys.Attenuation):
         return _made(workspace, name)[0]
     if name.lower() not in NAMED and not (name[:1].isupper() and name[-2:].isdigit()):
         raise unknown("attenuation law", name, [*workspace.entries(keys.Attenuation), *NAMED])
-    return named_attenuation(name)
+    return named_attenuation(name, mechanism=mechanism or "SS")
 
 
 @made_once(keys.Attenuation)

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from quakeyard.files.measures import PGA
-from quakeyard.studies.keys import Degrees, Distance, Measure, Number, Placed, Positive
+from quakeyard.studies.keys import Degrees, Distance, Measure, Mechanism, Number, Placed, Positive, Speed
 
 
 class Attenuation(Placed):
@@ -13,10 +13,10 @@ class Attenuation(Placed):
 
     model: str | None = None
     """`sadigh-1997`, `cui-2021`, or a ground-motion model such as `BooreStewartSeyhanAtkinson2014`."""
-    vs30: Positive = 760.0
-    """For pygmm, in m/s."""
-    mechanism: Literal["SS", "RS", "NS"] = "SS"
-    """For pygmm: strike-slip, reverse or normal."""
+    vs30: Speed = 760.0
+    """For pygmm: the ground's shear-wave speed."""
+    mechanism: Mechanism = "SS"
+    """For pygmm: strike-slip, reverse or normal, or for `AbrahamsonGregorAddo2016` the kind of subduction."""
     measure: Measure = PGA
     """For pygmm."""
     coefficients: list[Number] | None = None

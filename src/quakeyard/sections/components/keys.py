@@ -12,6 +12,8 @@ class Component(Named):
 
     curve: str | None = None
     """A catalog id, a template, or any curve of the study."""
+    fails_at: str | None = None
+    """If that curve has damage states, the one at which the part stops working. By default the mildest."""
     probability: Number | None = None
     """Or a probability of failing that has nothing to do with the shaking."""
     copies: Count | None = None
@@ -21,7 +23,7 @@ class Component(Named):
 
     @model_validator(mode="after")
     def _form(self) -> Self:
-        self.require_one_form("curve", "probability")
+        self.require_one_form("curve fails_at?", "probability")
         return self
 
 

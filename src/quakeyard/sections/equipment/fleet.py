@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, located, warn, warnings_by_place
 from quakeyard.files.plain import plain
 from quakeyard.response.models import Limit
@@ -30,11 +29,10 @@ class _Head(Saved):
 
     answer: Answer | None
     error: str
-    observed: int = 0
     warnings: dict[str, dict[str, None]]
 
 
-def _packed(find: Callable[[], Answer], levels: Array) -> bytes:
+def _packed(find: Callable[[], Answer]) -> bytes:
     head: dict[str, Any] = {"answer": None, "error": ""}
     points = np.zeros(0)
     with warnings_by_place() as head["warnings"]:
@@ -48,11 +46,7 @@ def _packed(find: Callable[[], Answer], levels: Array) -> bytes:
                 [curve.observed.fractions, curve.probabilities, *(() if curve.band is None else curve.band)]
             )
             head["answer"]["curve"] |= {"intensities": [], "probabilities": [], "band": None}
-            added = (
-                curve.observed.intensities.tolist() if curve.observed.intensities.size != levels.size else []
-            )
-            head["answer"]["curve"]["observed"] = {"intensities": added, "fractions": []}
-            head["observed"] = curve.observed.fractions.size
+            head["answer"]["curve"]["observed"] = {"intensities": [], "fractions": []}
     return json.dumps(head).encode() + b"\n" + points.tobytes()
 
 
@@ -72,8 +66,8 @@ def _unpacked(setting: Setting, name: str, row: bytes) -> Answer:
             warn(message)
     if head.answer is None:
         raise InputError(head.error.replace(_NAME, name))
-    grid, points, added = setting.analysis.grid, np.frombuffer(rest), head.answer.curve.observed.intensities
-    levels = added if added.size else setting.analysis.levels[: head.observed]
+    analysis, points = setting.analysis, np.frombuffer(rest)
+    levels, grid = analysis.levels[: 0 if analysis.events else None], analysis.grid
     lines = points[levels.size :].reshape(-1, grid.size)
     own = {
         "name": name,
@@ -100,7 +94,7 @@ def _answer(setting: Setting, limit: Limit, bits: bytes) -> bytes:
             estimate = analysis.estimate(limit, failed)
         return answers.answer(setting, _NAME, limit, estimate)
 
-    return _packed(find, analysis.levels)
+    return _packed(find)
 
 
 def _answers(setting: Setting, rows: list[tuple[Limit, bytes]]) -> list[bytes]:

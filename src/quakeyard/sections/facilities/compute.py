@@ -5,19 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from quakeyard.files.errors import InputError
-from quakeyard.fragility.curves import Curve, Tabulated
+from quakeyard.files.measures import require_same_measure
+from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.hazard.fields import Fields
+from quakeyard.hazard.fields import Fields, site_fields
 from quakeyard.risk.consequences import Simulation
 from quakeyard.risk.quadrature import annual_total, warn_of_narrow_levels
+from quakeyard.risk.rates import assess_risk
 from quakeyard.sections.facilities import keys
 from quakeyard.sections.facilities.results import FacilityEvent, FacilityOutcome, FacilityPart, FacilityRisk
+from quakeyard.sections.hazard.compute import hazard_curve
 from quakeyard.sections.shared.curves.compute import curve_result, hazards_for
 from quakeyard.sections.shared.outages.compute import outage_of, policy_of
 from quakeyard.studies.keys import in_measure
 from quakeyard.studies.section import Computation
-from quakeyard.studies.workspace import Workspace, for_each, made_once
-from quakeyard.systems.facilities.facility import Facility, FacilityNetwork, FacilityResult
+from quakeyard.studies.workspace import Workspace, for_each, made_once, remembered
+from quakeyard.systems.facilities.facility import (
+    HALF_OUTPUT,
+    Facility,
+    FacilityNetwork,
+    FacilityResult,
+    layout_of,
+    service_curve,
+)
 from quakeyard.systems.facilities.facility_files import load_facility
 
 LEVELS = np.geomspace(0.01, 3, 40)
@@ -35,10 +45,20 @@ def evaluated(workspace: Workspace, entry: keys.Facility) -> FacilityResult:
     return model.evaluate(levels, entry.joint_flow, samples=entry.samples, seed=workspace.settings.seed)
 
 
-def _curve(workspace: Workspace, name: str) -> Curve:
-    result = evaluated(workspace, name)
-    source = f'the flow network "{name}": more than half its output lost'
-    return Tabulated(result.intensities, result.probability_below_half, measure=result.measure, source=source)
+@made_once(keys.Facility)
+def _network(workspace: Workspace, entry: keys.Facility) -> FacilityNetwork:
+    return FacilityNetwork(facility(workspace, entry.name), entry.output or 1.0, entry.joint_flow)
+
+
+def _losing(workspace: Workspace, name: str, share: float) -> Curve:
+    amount = "half" if share == HALF_OUTPUT else f"{share:.0%} of"
+    source = f'the flow network "{name}": more than {amount} its output lost'
+    return service_curve(_network(workspace, name), evaluated(workspace, name), share, source)
+
+
+@made_once(keys.Facility)
+def _curve(workspace: Workspace, entry: keys.Facility) -> Curve:
+    return _losing(workspace, entry.name, entry.lost_share)
 
 
 def event_count(entry: keys.Facility) -> int:
@@ -46,12 +66,25 @@ def event_count(entry: keys.Facility) -> int:
 
 
 def simulation(workspace: Workspace, entry: keys.Facility, events: Fields) -> Simulation:
-    network = FacilityNetwork(facility(workspace, entry.name), entry.output or 1.0, entry.joint_flow)
+    network = _network(workspace, entry.name)
     price = entry.restoration.value_of_lost_load if entry.restoration else 0.0
     if price and entry.output is None:
         raise InputError("a value_of_lost_load needs the facility's output, in MW.")
     policy = policy_of(entry.restoration, network.assets)
     return Simulation(network, events, policy, workspace.settings.seed, entry.value or 0.0, price)
+
+
+@remembered
+def by_year(workspace: Workspace, name: str, site: str) -> Simulation:
+    entry, hazard = workspace.find(keys.Facility, name), hazard_curve(workspace, site)
+    result = evaluated(workspace, name)
+    require_same_measure("the facility", result.measure, "the hazard", hazard.measure)
+    # Shaking that adds nothing to the loss would only add samples of great weight, and so noise.
+    harm = result.loss_ratio + 1 - result.output_fraction
+    shares = np.cumsum(harm * -np.diff(hazard(result.intensities), append=0))
+    lowest = result.intensities[max(np.searchsorted(shares, 1e-4 * shares[-1]) - 1, 0)]
+    events = site_fields(hazard, lowest, result.intensities[-1], event_count(entry), workspace.settings.seed)
+    return simulation(workspace, entry, events)
 
 
 @made_once(keys.Facility)
@@ -62,16 +95,23 @@ def _result(workspace: Workspace, entry: keys.Facility) -> FacilityOutcome:
         "one joint flow" if entry.joint_flow else "each output alone, as in SIRA"
     )
     curve = curve_result(workspace, entry.name, Estimate(_curve(workspace, entry.name), method), grid=levels)
-    errors = np.sqrt(result.probability_below_half * (1 - result.probability_below_half) / entry.samples)
+    errors = np.sqrt(curve.probabilities * (1 - curve.probabilities) / entry.samples)
+    any_loss = _losing(workspace, entry.name, 0.0)
     risks = []
     for risk, hazard in zip(curve.risk, hazards_for(workspace).values(), strict=True):
         ratio, error = (
             float(annual_total(levels, each, result.measure, hazard)) for each in (result.loss_ratio, errors)
         )
         loss = entry.value and entry.value * ratio
+        yearly = by_year(workspace, entry.name, risk.hazard)
         risks.append(
             FacilityRisk(
-                **vars(risk), annual_loss_ratio=ratio, annual_loss=loss, annual_rate_standard_error=error
+                **vars(risk),
+                annual_loss_ratio=ratio,
+                annual_loss=loss,
+                annual_rate_standard_error=error,
+                any_loss=assess_risk(any_loss, hazard, workspace.target, workspace.curve_names),
+                annual=outage_of(yearly, yearly.as_it_is, entry.restoration),
             )
         )
         warn_of_narrow_levels(levels, result.loss_ratio, hazard)
@@ -80,8 +120,8 @@ def _result(workspace: Workspace, entry: keys.Facility) -> FacilityOutcome:
     one = simulation(
         workspace, entry, Fields(np.full((count, 1), intensity), np.full(count, 1 / count), annual=False)
     )
-    outcome, number = one.as_it_is, model._numbers
-    parts = zip(model.assets, model._positions, one.importance(), strict=True)
+    outcome, (positions, links) = one.as_it_is, layout_of(model)
+    parts = zip(model.assets, positions, one.importance(), strict=True)
     return FacilityOutcome(
         **vars(replace(curve, risk=risks)),
         output_fraction=result.output_fraction,
@@ -92,7 +132,8 @@ def _result(workspace: Workspace, entry: keys.Facility) -> FacilityOutcome:
         output=entry.output,
         event=FacilityEvent(**vars(outage_of(one, outcome, entry.restoration)), intensity=intensity),
         parts=[FacilityPart(name=asset.name, position=at, importance=share) for asset, at, share in parts],
-        links=[(number[link.origin], number[link.destination]) for link in model._links],
+        links=links,
+        lost_share=None if entry.lost_share == HALF_OUTPUT else entry.lost_share,
     )
 
 

@@ -1,16 +1,22 @@
 """What the user may write."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from quakeyard.sections.shared.outages.keys import Restoration
-from quakeyard.studies.keys import Intensity, Levels, Money, Named, Power, Samples
+from quakeyard.studies.keys import Intensity, Levels, Money, Named, Number, Power, Samples
 
 
 class Facility(Named):
-    """A flow network. It gives a curve under its name: that of losing more than half the output."""
+    """A flow network. It gives a curve under its name: that of losing more than its `lost_share`."""
 
     file: str
     """A SIRA workbook or JSON file, or a folder or workbook of the tables components, links and states."""
     joint_flow: bool = True
     """`false` solves each output alone, as SIRA does."""
+    lost_share: Annotated[Number, Field(ge=0, lt=1)] = 0.5
+    """It has failed once it loses more than this share of its output. With 0, any loss counts."""
     levels: Levels | None = None
     """The intensities to evaluate. By default 40, from 0.01 to 3."""
     samples: Samples = 20_000

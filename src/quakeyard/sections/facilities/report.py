@@ -6,9 +6,21 @@ from quakeyard.display.chart import Chart, Plan, Series
 from quakeyard.files.measures import axis_label, unit_of
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, part_for_each, text_field
-from quakeyard.sections.facilities.results import FacilityOutcome
-from quakeyard.sections.shared.curves.report import RISK_NOTE, risk_sentence, risk_table
-from quakeyard.sections.shared.outages.report import REPAIR_NOTE, back_in_time, outage_charts, outage_table
+from quakeyard.sections.facilities.results import FacilityOutcome, FacilityRisk
+from quakeyard.sections.shared.curves.report import (
+    RISK_NOTE,
+    chance,
+    risk_sentence,
+    risk_table,
+    what_to_measure,
+)
+from quakeyard.sections.shared.outages.report import (
+    REPAIR_NOTE,
+    back_in_time,
+    outage_charts,
+    outage_table,
+    year_by_year,
+)
 from quakeyard.studies.results import About
 
 
@@ -16,17 +28,9 @@ def _facility(entry: FacilityOutcome, about: About) -> Part:
     name, x, event, currency = entry.name, entry.intensities, entry.event, about.currency
     at = f"at {event.intensity:g} {unit_of(entry.measure)}"
     power = "MW" if entry.output else "share of output"
-    part = Part(
-        f"Facility: {name}",
-        [risk_sentence(about, name, risk, "losing over half the output") for risk in entry.risk],
-    )
+    part = Part(f"Facility: {name}")
     for risk in entry.risk:
-        loss = (
-            words.money(risk.annual_loss, currency)
-            if risk.annual_loss
-            else f"{words.percent(risk.annual_loss_ratio)} of its value"
-        )
-        part.answers.append(f"Its expected repair cost at {risk.hazard} is {loss} a year.")
+        part.answers += _yearly_answers(entry, risk, about)
     part.answers.append(
         f"{at.capitalize()} it loses {words.percent(event.lost[0] / (entry.output or 1))} of its "
         f"output on average.{back_in_time(event)}"
@@ -60,6 +64,18 @@ def _facility(entry: FacilityOutcome, about: About) -> Part:
     fields = [text_field("Component"), Field("Share of the lost output", "importance", words.percent)]
     part.tables = [
         *risk_table(about, f"facility-{name}", [entry]),
+        *(
+            outage_table(
+                f"facility-{name}-{risk.hazard}",
+                f"{name} at {risk.hazard}, year by year",
+                risk.annual,
+                power,
+                currency,
+                True,
+            )
+            for risk in entry.risk
+            if risk.annual
+        ),
         outage_table(f"facility-{name}-event", f"{name} {at}", event, power, currency, False),
         Table(f"facility-{name}-importance", f"Importance {at}", fields, ranked, 10),
         column_table(f"facility-{name}", "Output and loss at each intensity", columns),
@@ -74,6 +90,20 @@ def _facility(entry: FacilityOutcome, about: About) -> Part:
         *[RISK_NOTE] * bool(entry.risk),
     ]
     return part
+
+
+def _yearly_answers(entry: FacilityOutcome, risk: FacilityRisk, about: About) -> list[str]:
+    amount = {None: "over half", 0: "any of"}.get(entry.lost_share) or f"over {entry.lost_share:.0%} of"  # type: ignore[arg-type]
+    answers = [risk_sentence(about, entry.name, risk, f"loses {amount} its output"), *what_to_measure(risk)]
+    if risk.any_loss and risk.annual and entry.lost_share != 0:
+        answers.append(f"The chance that it loses any output at all is {chance(risk.any_loss)}.")
+    if risk.annual and (sentence := year_by_year(risk.annual, bool(entry.output), about.currency)):
+        answers.append(sentence.strip())
+    if not (risk.annual and risk.annual.loss[0]):
+        loss = f"{words.percent(risk.annual_loss_ratio)} of its value"
+        loss = words.money(risk.annual_loss, about.currency) if risk.annual_loss else loss
+        answers.append(f"Repairs alone at {risk.hazard} cost {loss} a year.")
+    return answers
 
 
 def _layout(entry: FacilityOutcome) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from quakeyard.risk.rates import Risk
 from quakeyard.sections.shared.curves.results import CurveResult, SiteRisk
 from quakeyard.sections.shared.outages.results import Outage
 from quakeyard.studies.results import Matrix, Result, Vector
@@ -11,6 +12,8 @@ class FacilityRisk(SiteRisk):
     annual_loss_ratio: float
     annual_loss: float | None
     annual_rate_standard_error: float
+    any_loss: Risk | None = None
+    annual: Outage | None = None  # its lost load and its costs
 
 
 class FacilityEvent(Outage):
@@ -23,7 +26,9 @@ class FacilityPart(Result):
 
 
 class FacilityOutcome(CurveResult):
-    """The curve is that of losing over half the output. Quantiles are 5, 25, 50, 75 and 95%."""
+    """The curve is that of losing over `lost_share` of the output, by default half. Quantiles are 5, 25, 50,
+    75 and 95%.
+    """
 
     risk: Sequence[FacilityRisk]
     output_fraction: Vector
@@ -35,3 +40,4 @@ class FacilityOutcome(CurveResult):
     event: FacilityEvent
     parts: list[FacilityPart]
     links: list[tuple[int, int]]
+    lost_share: float | None = None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.files.errors import InputError, listing, unknown, warn
+from quakeyard.files.errors import InputError, listing, warn
 from quakeyard.files.geography import SWAPPED, distance_km
 from quakeyard.files.measures import PGA, require_same_measure
 from quakeyard.files.units import HOUR
@@ -26,7 +26,7 @@ from quakeyard.sections.sources.keys import Source
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
 from quakeyard.systems.assets import Asset, State
-from quakeyard.systems.grids.grid import KINDS, Grid
+from quakeyard.systems.grids.grid import KINDS, Layout, layout_of
 from quakeyard.systems.grids.grid_files import read_grid
 from quakeyard.systems.grids.network import GridNetwork
 
@@ -37,7 +37,7 @@ MOST_DRAWS = 600_000_000
 class Model:
     """A grid with its curves. `exposed` marks the elements that have both a curve and a place."""
 
-    grid: Grid
+    grid: Layout
     network: GridNetwork
     measure: str
     exposed: Array
@@ -48,9 +48,7 @@ def _states(workspace: Workspace, rule: keys.AssetRule) -> tuple[State, ...]:
     if rule.curve is None:
         return ()
     curves = states_of(workspace.curve(rule.curve))
-    fails_at = rule.fails_at or (RANKING_STATE if RANKING_STATE in curves else next(iter(curves)))
-    if fails_at not in curves:
-        raise unknown("damage state", fails_at, curves)
+    fails_at = workspace.state_taken(rule.curve, rule.fails_at, RANKING_STATE)
     for key in rule.given("repair_times", "repair_costs"):
         if len(getattr(rule, key)) != len(curves):
             raise InputError(f'{key} needs one value for each state of "{rule.curve}": {", ".join(curves)}.')
@@ -66,21 +64,22 @@ def _states(workspace: Workspace, rule: keys.AssetRule) -> tuple[State, ...]:
 
 @made_once(keys.Grid)
 def model(workspace: Workspace, entry: keys.Grid) -> Model:
-    grid = read_grid(workspace.path(entry.file), workspace.path(entry.locations) if entry.locations else None)
-    if entry.samples * len(grid._names) > MOST_DRAWS:
+    locations = workspace.path(entry.locations) if entry.locations else None
+    grid = layout_of(read_grid(workspace.path(entry.file), locations))
+    if entry.samples * len(grid.names) > MOST_DRAWS:
         raise InputError(f"samples × elements is past the limit of {MOST_DRAWS:,}.")
-    kinds, given = dict(zip(grid._names, grid._kinds, strict=True)), dict[str, tuple[State, ...]]()
-    bare = [Asset(name, (), kind, grid._aliases.get(name, ())) for name, kind in kinds.items()]
+    kinds, given = dict(zip(grid.names, grid.kinds, strict=True)), dict[str, tuple[State, ...]]()
+    bare = [Asset(name, (), kind, grid.aliases.get(name, ())) for name, kind in kinds.items()]
     for rule in entry.assets:
-        names = [name for name in grid._names if rule.kind in (None, kinds[name])]
+        names = [name for name in grid.names if rule.kind in (None, kinds[name])]
         given |= dict.fromkeys(
             matching(rule.parts, names, "part", bare) if rule.parts else names, _states(workspace, rule)
         )
-    placed = np.isfinite(grid._element_places().sum(axis=1))
+    placed = np.isfinite(grid.places.sum(axis=1))
     left_out = {
-        "no_curve": [name for name in grid._names if name not in given and kinds[name] in KINDS],
+        "no_curve": [name for name in grid.names if name not in given and kinds[name] in KINDS],
         "no_location": [
-            name for name, ok in zip(grid._names, placed, strict=True) if not ok and given.get(name, True)
+            name for name, ok in zip(grid.names, placed, strict=True) if not ok and given.get(name, True)
         ],
     }
     for reason, names in left_out.items():
@@ -92,7 +91,7 @@ def model(workspace: Workspace, entry: keys.Grid) -> Model:
     exposed = np.array([bool(asset.states) for asset in assets])
     if not exposed.any():
         raise InputError("no element has both a location and a curve.")
-    network = GridNetwork(grid._circuit, assets, entry.method == "power-flow")
+    network = GridNetwork(grid.circuit, assets, entry.method == "power-flow")
     if network.shortfall > 0:
         warn(
             f"The grid sheds {network.shortfall:g} MW with nothing damaged. "
@@ -114,7 +113,7 @@ def _simulation(workspace: Workspace, entry: keys.Grid, events: Fields, shaken: 
     policy = policy_of(entry.restoration, network.assets)
     price = entry.restoration.value_of_lost_load if entry.restoration else 0.0
     events = Fields(intensities, events.weights, events.annual)
-    return Simulation(network, events, policy, workspace.settings.seed, 1.0, price)
+    return Simulation(network, events, policy, workspace.settings.seed, 1.0, price, entry.correlation)
 
 
 @made_once(keys.Grid)
@@ -125,14 +124,14 @@ def _given(workspace: Workspace, entry: keys.Grid) -> GivenFields:
 
 def _in_fields(workspace: Workspace, entry: keys.Grid) -> Simulation:
     own, given = model(workspace, entry.name), _given(workspace, entry.name)
-    sites, distances = given.nearest(*own.grid._element_places()[own.exposed].T)
+    sites, distances = given.nearest(*own.grid.places[own.exposed].T)
     shaken, is_near = own.exposed.copy(), distances <= entry.fields_reach
     shaken[own.exposed] = is_near
     if not shaken.any():
         raise InputError(
             f"the nearest site of the fields is {distances.min():,.0f} km from the grid. {SWAPPED}"
         )
-    if far := [own.grid._names[index] for index in np.flatnonzero(own.exposed & ~shaken)]:
+    if far := [own.grid.names[index] for index in np.flatnonzero(own.exposed & ~shaken)]:
         own.left_out["far_from_the_fields"] = far
         _warn_left_out(
             far, f"are over {entry.fields_reach:g} km from every site of the fields (see fields_reach)"
@@ -149,14 +148,14 @@ def in_scenario(workspace: Workspace, entry: keys.Grid) -> Simulation:
     if entry.fields_of == "scenario":
         return _in_fields(workspace, entry)
     own, earthquake = model(workspace, entry.name), shaking(workspace, entry.scenario)
-    latitude, longitude = own.grid._element_places().T
+    latitude, longitude = own.grid.places.T
     median, sigma = earthquake.at(latitude, longitude, own.measure)
     shaken = own.exposed & np.isfinite(median)
     if not shaken.any() or (
         earthquake.epicentre and np.nanmin(distance_km(*earthquake.epicentre, latitude, longitude)) > FAR_KM
     ):
         raise InputError(f"no element of the grid is within reach of this earthquake. {SWAPPED}")
-    own.left_out["off_the_map"] = [own.grid._names[index] for index in np.flatnonzero(own.exposed & ~shaken)]
+    own.left_out["off_the_map"] = [own.grid.names[index] for index in np.flatnonzero(own.exposed & ~shaken)]
     _warn_left_out(own.left_out["off_the_map"], "are off the map")
     scatter = Scatter(entry.between_event_share, entry.correlation_range)
     felt = median[shaken], sigma[shaken], latitude[shaken], longitude[shaken]
@@ -169,7 +168,7 @@ def by_year(workspace: Workspace, entry: keys.Grid) -> Simulation:
     if entry.fields and entry.fields_of == "years":
         return _in_fields(workspace, entry)
     own, sources = model(workspace, entry.name), sources_named(workspace)
-    latitude, longitude = own.grid._element_places()[own.exposed].T
+    latitude, longitude = own.grid.places[own.exposed].T
     for each in sources:
         require_same_measure(f'the source "{each.name}"', each.attenuation.measure, "the grid", own.measure)
     if (
@@ -186,11 +185,11 @@ def _scenario(workspace: Workspace, entry: keys.Grid) -> GridScenario:
     own, simulation = model(workspace, entry.name), in_scenario(workspace, entry.name)
     result, grid = simulation.as_it_is, own.grid
     listed = {name for names in own.left_out.values() for name in names}
-    counts = np.bincount(result.damage.assets[result.damage.assets >= 0], minlength=len(grid._names))
-    out = np.where([name in listed for name in grid._names], np.nan, counts / entry.samples)
+    counts = np.bincount(result.damage.assets[result.damage.assets >= 0], minlength=len(grid.names))
+    out = np.where([name in listed for name in grid.names], np.nan, counts / entry.samples)
     cut_off = None
     if own.network.dispatch:
-        connected = GridNetwork(grid._circuit, own.network.assets, dispatch=False)
+        connected = GridNetwork(grid.circuit, own.network.assets, dispatch=False)
         cut_off = simulation.events.total(result.damage.lost(connected)[:, 0])
     earthquake = None if entry.fields_of == "scenario" else shaking(workspace, entry.scenario)
     return GridScenario(
@@ -198,10 +197,10 @@ def _scenario(workspace: Workspace, entry: keys.Grid) -> GridScenario:
         name=workspace.find(Scenario, entry.scenario).name if earthquake else "the earthquake",
         description=earthquake.description if earthquake else f"the fields in {entry.fields}",
         epicentre=earthquake.epicentre if earthquake else None,
-        field=field_around(earthquake, grid._places[:, 0], grid._places[:, 1], own.measure)
+        field=field_around(earthquake, grid.node_places[:, 0], grid.node_places[:, 1], own.measure)
         if earthquake
         else None,
-        elements=Elements(name=grid._names, kind=grid._kinds, probability_out=out),
+        elements=Elements(name=grid.names, kind=grid.kinds, probability_out=out),
         lost_by_connectivity=cut_off,
     )
 
@@ -216,14 +215,14 @@ def _result(workspace: Workspace, entry: keys.Grid) -> GridResult:
     if has_years(workspace, entry):
         simulation = by_year(workspace, entry.name)
         annual = outage_of(simulation, simulation.as_it_is, entry.restoration)
-    latitude, longitude = own.grid._places.T
+    latitude, longitude = own.grid.node_places.T
     return GridResult(
         name=entry.name,
         method=entry.method,
         demand=own.network.demand,
         shed_undamaged=own.network.shortfall or None,
-        links=own.grid._circuit.ends.tolist(),
-        buses=Places(name=own.grid._names[: latitude.size], latitude=latitude, longitude=longitude),
+        links=own.grid.circuit.ends.tolist(),
+        buses=Places(name=own.grid.names[: latitude.size], latitude=latitude, longitude=longitude),
         between_event_share=entry.between_event_share,
         correlation_range=entry.correlation_range,
         scenario=scenario,

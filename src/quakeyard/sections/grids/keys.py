@@ -78,6 +78,8 @@ class Grid(Named):
     """How the load lost is found."""
     samples: Samples = 2000
     """Earthquakes to sample, for the scenario and again for the sources."""
+    correlation: float | dict[str, Number] = 0.0
+    """Between all capacities, or a table by kind of element, in which `all` is every one."""
     between_event_share: Number = 0.25
     """The share of the shaking's variance that all sites have in common."""
     correlation_range: Distance = 25.0

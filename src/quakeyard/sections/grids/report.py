@@ -5,7 +5,13 @@ from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
 from quakeyard.sections.grids.results import GridResult
 from quakeyard.sections.scenarios.report import map_of
-from quakeyard.sections.shared.outages.report import REPAIR_NOTE, back_in_time, outage_charts, outage_table
+from quakeyard.sections.shared.outages.report import (
+    REPAIR_NOTE,
+    back_in_time,
+    outage_charts,
+    outage_table,
+    year_by_year,
+)
 from quakeyard.studies.results import About
 
 _DC_NOTE = (
@@ -46,13 +52,14 @@ def _grid(entry: GridResult, about: About) -> Part:
         part.tables.append(outage_table(key, f"{name} {when}", scenario, "MW", currency, False, cut_off))
         part.tables.append(Table(f"grid-{name}-elements", "The likeliest to be out", fields, rows, 10))
     if annual := entry.annual:
-        loss = f", and cost {words.money(annual.loss[0], currency, 2)} a year" if annual.loss[0] else ""
         often = (
             f"once in {words.number(1 / annual.any_loss[0], 2)} years"
             if annual.any_loss[0]
             else "in none of the samples"
         )
-        part.answers.append(f"All the earthquakes together cut load {often}{loss}.")
+        part.answers.append(
+            f"All the earthquakes together cut load {often}.{year_by_year(annual, True, currency)}"
+        )
         part.tables.append(
             outage_table(f"grid-{name}-annual", f"{name}, year by year", annual, "MW", currency, True)
         )

@@ -11,6 +11,7 @@ from quakeyard.studies.keys import (
     Intensity,
     Keys,
     Measure,
+    Mechanism,
     Names,
     Number,
     Placed,
@@ -90,8 +91,8 @@ class Hazard(Placed):
     """And their distance, to the rupture."""
     vs30: Speed | None = None
     """The speed of shear waves in the top 30 m, for either. It does not amplify the curve."""
-    mechanism: Literal["SS", "RS", "NS"] = "SS"
-    """Those earthquakes' faulting: strike-slip, reverse or normal."""
+    mechanism: Mechanism = "SS"
+    """Those earthquakes' faulting: strike-slip, reverse, normal, or subduction, which takes its own model."""
     model: str = "BooreStewartSeyhanAtkinson2014"
     """The ground-motion model that gives their spectra."""
     spectra: bool = False

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.files.errors import InputError, located, unknown
+from quakeyard.files.errors import InputError, listing, located, unknown, warn
 from quakeyard.files.measures import require_same_measure
 from quakeyard.fragility.combined import strengthened
-from quakeyard.fragility.curves import Curve
+from quakeyard.fragility.curves import Curve, Tabulated
 from quakeyard.fragility.states import states_of
-from quakeyard.hazard.fields import site_fields
 from quakeyard.risk.consequences import Simulation
 from quakeyard.risk.options import Option, everything
-from quakeyard.risk.plans import Plan, make_plan
+from quakeyard.risk.plans import Plan, make_plan, present_worth
+from quakeyard.risk.quadrature import level_weights
 from quakeyard.risk.rates import failure_rate
 from quakeyard.risk.retrofits import Retrofits
 from quakeyard.sections.facilities import compute as facilities
@@ -21,6 +21,9 @@ from quakeyard.sections.facilities.keys import Facility
 from quakeyard.sections.grids import compute as grids
 from quakeyard.sections.grids.keys import Grid
 from quakeyard.sections.hazard.compute import hazard_curve
+from quakeyard.sections.hazard.keys import Hazard
+from quakeyard.sections.inventories.compute import contents_at
+from quakeyard.sections.inventories.keys import Inventory
 from quakeyard.sections.plans import keys
 from quakeyard.sections.plans.results import PlanResult
 from quakeyard.sections.systems.compute import system_curve
@@ -28,6 +31,7 @@ from quakeyard.sections.systems.keys import System
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
 from quakeyard.systems.assets import Asset
+from quakeyard.systems.contents.inventory import MODES, with_chances
 from quakeyard.systems.logic.system_curve import components_of, with_curves
 
 
@@ -43,7 +47,13 @@ def _options(
                 if option.curve is None:
                     changed[name] = [strengthened(curve, option.factor or 1.0) for curve in parts[name]]
                     continue
-                curve = workspace.curve(option.curve)
+                if assets and option.fails_at:
+                    raise InputError("fails_at is for a system. Here the parts keep their damage states.")
+                curve = (
+                    workspace.curve(option.curve)
+                    if assets
+                    else workspace.failing(option.curve, option.fails_at)
+                )
                 require_same_measure(
                     "its curve", curve.measure, f'"{name}"', parts[name][0].measure or curve.measure
                 )
@@ -69,7 +79,9 @@ def _for_system(workspace: Workspace, entry: keys.Plan) -> Plan:
 
     curves = {part.name: [part.curve] for part in components_of(curve)}
     options = _options(workspace, entry, curves)
-    return make_plan(options, entry.budget, loss_terms, everything(options, curves))
+    return make_plan(
+        options, entry.budget, loss_terms, everything(options, curves), worth=_worth(workspace, entry)
+    )
 
 
 def _simulation(workspace: Workspace, entry: keys.Plan) -> Simulation:
@@ -78,23 +90,51 @@ def _simulation(workspace: Workspace, entry: keys.Plan) -> Simulation:
             "loss is for a system. A facility or a grid has its own repair costs and value of lost load."
         )
     if entry.subject in workspace.entries(Grid):
+        if entry.hazard:
+            warn("Its hazard is not used, as a grid meets the study's sources or its scenario.")
         return (
             grids.by_year
             if grids.has_years(workspace, workspace.find(Grid, entry.subject))
             else grids.in_scenario
         )(workspace, entry.subject)
-    own, hazard = workspace.find(Facility, entry.subject), hazard_curve(workspace, entry.hazard)
-    result = facilities.evaluated(workspace, entry.subject)
-    require_same_measure("the facility", result.measure, "the hazard", hazard.measure)
-    # Shaking that adds nothing to the loss would only add samples of great weight, and so noise.
-    shares = np.cumsum(
-        (result.loss_ratio + 1 - result.output_fraction) * -np.diff(hazard(result.intensities), append=0)
+    return facilities.by_year(workspace, entry.subject, workspace.find(Hazard, entry.hazard).name)
+
+
+def _for_room(workspace: Workspace, entry: keys.Plan) -> Plan:
+    """An option changes the chance that items overturn or slide off."""
+    if entry.given("loss") or any(option.spares for option in entry.options):
+        raise InputError("a room has its items' own values, and takes no loss and no spares.")
+    site, levels = workspace.find(Hazard, entry.hazard).name, workspace.levels
+    contents, order = (
+        contents_at(workspace, entry.subject, site),
+        workspace.find(Inventory, entry.subject).order,
     )
-    lowest = result.intensities[max(np.searchsorted(shares, 1e-4 * shares[-1]) - 1, 0)]
-    count, seed = facilities.event_count(own), workspace.settings.seed
-    return facilities.simulation(
-        workspace, own, site_fields(hazard, lowest, result.intensities[-1], count, seed)
+    chances, rows = (
+        contents.chances(),
+        {item.name: row for row, item in enumerate(contents.items) if item.limits},
     )
+    curves = {
+        name: [Tabulated(levels, each, measure=workspace.measure) for each in chances[:, row]]
+        for name, row in rows.items()
+    }
+    weights = contents.values.sum() * level_weights(levels, hazard_curve(workspace, site))
+
+    def loss_terms(made: list[Option]) -> Array:
+        changed = chances.copy()
+        for name, (first, *others) in (pair for option in made for pair in option.curves.items()):
+            # A curve that is given stands for all that the item may do by itself.
+            own = [first(levels), *(each(levels) for each in others)]
+            likeliest = MODES.index(next(iter(contents.items[rows[name]].limits)))
+            changed[:, rows[name]] = own if others else np.outer(np.arange(2) == likeliest, own[0])
+        return np.array([with_chances(contents, changed).loss_ratios(order).sum(axis=(0, 1)) @ weights])
+
+    return make_plan(
+        _options(workspace, entry, curves), entry.budget, loss_terms, worth=_worth(workspace, entry)
+    )
+
+
+def _worth(workspace: Workspace, entry: keys.Plan) -> float:
+    return present_worth(entry.years or workspace.target.years, entry.discount_rate)
 
 
 def _for_network(workspace: Workspace, entry: keys.Plan, simulation: Simulation) -> Plan:
@@ -114,24 +154,35 @@ def _for_network(workspace: Workspace, entry: keys.Plan, simulation: Simulation)
 
     curves = {asset.name: [state.curve for state in asset.states] for asset in assets if asset.states}
     options, retrofits = _options(workspace, entry, curves, assets=assets), Retrofits(simulation)
+    worth = _worth(workspace, entry) if simulation.events.annual else 1.0
+    if not simulation.events.annual and (unused := entry.given("years", "discount_rate")):
+        warn(f"Not used: {listing(unused)}. That is because the plan is for one earthquake.")
     rough = retrofits.rough_saving if retrofits.is_costly else None
     for option in options:
         for asset in (asset for asset in assets if asset.name in option.curves):
             asset.with_curves(option.curves[asset.name])  # for its check of the number of states
-    return make_plan(options, entry.budget, retrofits.loss_terms, everything(options, curves), rough)
+    return make_plan(options, entry.budget, retrofits.loss_terms, everything(options, curves), rough, worth)
 
 
 @made_once(keys.Plan)
 def _result(workspace: Workspace, entry: keys.Plan) -> PlanResult:
-    subjects = [*workspace.entries(System), *workspace.entries(Facility), *workspace.entries(Grid)]
+    subjects = [name for kind in (System, Facility, Grid, Inventory) for name in workspace.entries(kind)]
     if entry.subject not in subjects:
         raise unknown("subject", entry.subject, subjects)
-    simulation = None if entry.subject in workspace.entries(System) else _simulation(workspace, entry)
-    plan = _for_network(workspace, entry, simulation) if simulation else _for_system(workspace, entry)
+    simulation = None
+    if entry.subject in workspace.entries(System):
+        plan = _for_system(workspace, entry)
+    elif entry.subject in (*workspace.entries(Facility), *workspace.entries(Grid)):
+        simulation = _simulation(workspace, entry)
+        plan = _for_network(workspace, entry, simulation)
+    else:
+        plan = _for_room(workspace, entry)
     return PlanResult(
         **vars(plan),
         name=entry.name,
         subject=entry.subject,
+        years=entry.years or workspace.target.years,
+        discount_rate=entry.discount_rate,
         annual=simulation is None or simulation.events.annual,
         samples=simulation.events.weights.size if simulation else None,
     )

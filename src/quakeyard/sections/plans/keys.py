@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from quakeyard.studies.keys import Count, Money, Named, Parts, Positive, or_table
+from quakeyard.studies.keys import Count, Money, Named, Number, Parts, Positive, Years, or_table
 
 
 class Option(Named):
@@ -16,6 +16,8 @@ class Option(Named):
     """The parts that it changes, by name or pattern."""
     curve: str | None = None
     """Their curve afterwards."""
+    fails_at: str | None = None
+    """For a system, if that curve has damage states: the one at which they fail. By default the mildest."""
     factor: Positive | None = None
     """Or what their capacity is multiplied by."""
     spares: Count | None = None
@@ -23,7 +25,7 @@ class Option(Named):
 
     @model_validator(mode="after")
     def _form(self) -> Self:
-        self.require_one_form("parts curve", "parts factor", "spares")
+        self.require_one_form("parts curve fails_at?", "parts factor", "spares")
         return self
 
 
@@ -31,7 +33,7 @@ class Plan(Named):
     """Options ranked, and the best set within a budget."""
 
     subject: str
-    """The system, facility or grid to improve."""
+    """The system, facility, grid or room to improve."""
     budget: Money
     """The most to spend."""
     options: Annotated[list[Option], Field(min_length=1, max_length=1000), or_table(Option)]
@@ -39,7 +41,11 @@ class Plan(Named):
     loss: Money | None = None
     """For a system: the cost of one failure."""
     hazard: str | None = None
-    """For a system or a facility: the site, if the study has several."""
+    """For a system, a facility or a room: the site, if the study has several."""
+    years: Years | None = None
+    """How long the work goes on avoiding loss. By default the target's span."""
+    discount_rate: Annotated[Number, Field(ge=0, lt=1)] = 0.03
+    """The real rate at which later losses count for less."""
 
 
 KEYS = Plan

@@ -1,10 +1,12 @@
 """What to fix first."""
 
+from functools import partial
 from typing import Any
 
 from quakeyard.display.chart import Bars, Chart, Drawable, Series
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
+from quakeyard.risk.plans import Gain
 from quakeyard.sections.plans.results import PlanResult
 from quakeyard.studies.results import About
 
@@ -26,32 +28,46 @@ def _bounds(entry: PlanResult, currency: str) -> list[str]:
     return [sentence]
 
 
+def _listed(gain: Gain) -> str:
+    more = f"; and {len(gain.options) - 12} more" if len(gain.options) > 12 else ""
+    return "; ".join(gain.options[:12]) + more
+
+
+def _answers(entry: PlanResult, currency: str, span: str) -> list[str]:
+    """What repays comes first, and then the most that the budget can buy."""
+    money = partial(words.money, currency=currency)
+    best, budget, loss = entry.chosen, money(entry.budget), money(entry.loss, digits=2)
+    advised = entry.recommended or best
+    if not best.options:
+        return [f"Nothing within the budget of {budget} lowers the expected loss of {loss} {span}."]
+    terms = ""
+    if entry.annual and entry.years:
+        terms = f" over {entry.years:g} years at a discount rate of {words.percent(entry.discount_rate)}"
+    answers = [f"No option repays its cost{terms}, against an expected loss of {loss} {span}."]
+    if advised.options:
+        error = f" ± {words.number(advised.standard_error, 2)}" if advised.standard_error else ""
+        ratio = entry.benefit_cost_ratio
+        answers = [
+            f"Spend {money(advised.cost)} of the {budget} budget on: {_listed(advised)}.",
+            f"That avoids {money(advised.avoided, digits=2)}{error} {span}, "
+            f"or {words.percent(advised.avoided / entry.loss)} of the expected loss of {loss}."
+            + (f" Its benefit is {words.number(ratio, 2)} times its cost{terms}." if ratio else ""),
+        ]
+    if best.options != advised.options:
+        ratio = (entry.worth or 0) * (best.avoided - advised.avoided) / max(best.cost - advised.cost, 1e-9)
+        answers.append(
+            f"The most that the budget can avoid is {money(best.avoided, digits=2)} {span}, for "
+            f"{money(best.cost)}: "
+            f"{_listed(best)}. The extra spending returns {words.number(ratio, 2)} of its cost."
+        )
+    return answers
+
+
 def _plan(entry: PlanResult, about: About) -> Part:
     chosen, ranking, loss, currency = entry.chosen, entry.ranking, entry.loss, about.currency
+    advised = entry.recommended or chosen
     span, unit = "a year" if entry.annual else "in this earthquake", f" ({currency})" if currency else ""
-    budget = words.money(entry.budget, currency)
-    if chosen.options:
-        error = f" ± {words.number(chosen.standard_error, 2)}" if chosen.standard_error else ""
-        years = words.number(chosen.cost / chosen.avoided, 2)
-        repaid = f", and repays its cost in {years} years" if entry.annual else ""
-        more = f"; and {len(chosen.options) - 12} more" * (len(chosen.options) > 12)
-        answers = [
-            f"Spend {words.money(chosen.cost, currency)} of the {budget} budget on: "
-            f"{'; '.join(chosen.options[:12])}{more}.",
-            f"That avoids {words.money(chosen.avoided, currency, 2)}{error} {span}, "
-            f"or {words.percent(chosen.avoided / loss)} of the expected loss{repaid}.",
-        ]
-        nearly = next(each for each in entry.frontier if each.avoided >= 0.98 * chosen.avoided)
-        if nearly.cost < 0.9 * chosen.cost:
-            answers.append(
-                f"The last of it buys little: {words.money(nearly.cost, currency)} buys 98% or more of "
-                "that gain."
-            )
-    else:
-        answers = [
-            f"Nothing within the budget of {budget} lowers the expected loss of "
-            f"{words.money(loss, currency, 2)} {span}."
-        ]
+    answers = _answers(entry, currency, span)
     answers += _bounds(entry, currency)
     ranks = {option.options[0]: rank for rank, option in enumerate(ranking, 1)}
     fields = [
@@ -66,20 +82,23 @@ def _plan(entry: PlanResult, about: About) -> Part:
     ]
     rows = []
     for (name, rank), o in zip(ranks.items(), ranking, strict=True):
-        taken, tied = "yes" if name in chosen.options else "no", _ranks([ranks[t] for t in o.tied_with])
+        taken, tied = "yes" if name in advised.options else "no", _ranks([ranks[t] for t in o.tied_with])
         rows.append(
             [rank, name, taken, o.cost, o.avoided, o.standard_error or None, o.avoided_per_cost, tied]
         )
     frontier = entry.frontier
     costs = [*(each.cost for each in frontier), entry.budget]
     steps = Series(
-        "the best set for each sum", costs, [loss - each.avoided for each in (*frontier, chosen)], "steps"
+        "the best set for each sum",
+        costs,
+        [loss - each.avoided for each in (*frontier, frontier[-1])],
+        "steps",
     )
     top = ranking[:15]
     low, high = (
         [100 * (o.avoided + side * 1.645 * o.standard_error) / o.cost for o in top] for side in (-1, 1)
     )
-    series = [steps, Series("the plan", [chosen.cost], [loss - chosen.avoided], "points")]
+    series = [steps, Series("the plan", [advised.cost], [loss - advised.avoided], "points")]
     axes = f"Money spent{unit}", f"Expected loss {span}{unit}"
     bars: Any = (
         list(ranks)[:15],

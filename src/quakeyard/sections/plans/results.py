@@ -6,5 +6,7 @@ from quakeyard.studies.results import Result
 
 class PlanResult(Plan, Result):
     subject: str
+    years: float | None = None
+    discount_rate: float | None = None
     annual: bool
     samples: int | None

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from quakeyard.files.errors import InputError, collect_warnings
+from quakeyard.files.errors import InputError, collect_warnings, warn
 from quakeyard.files.geography import frame_around, require_coordinates, wrap_longitude
+from quakeyard.fragility.states import DamageStates
 from quakeyard.hazard.ground_motion import Pygmm
 from quakeyard.hazard.shakemap import read_shakemap
 from quakeyard.hazard.shaking import Scenario, Shaking
 from quakeyard.hazard.stations import read_stations
 from quakeyard.risk.site_files import read_sites
-from quakeyard.risk.sites import Sites, assess_sites
+from quakeyard.risk.sites import RANKING_STATE, Sites, assess_sites
 from quakeyard.sections.attenuation.compute import law, law_result
 from quakeyard.sections.scenarios import keys
 from quakeyard.sections.scenarios.results import (
@@ -21,6 +22,7 @@ from quakeyard.sections.scenarios.results import (
     RankedSites,
     ScenarioResult,
     ShakingField,
+    SitePart,
 )
 from quakeyard.sections.substations.compute import categories_of
 from quakeyard.studies.section import Computation
@@ -50,11 +52,11 @@ def shaking(workspace: Workspace, entry: keys.Scenario) -> Shaking:
         from quakeyard.sections.seismicity.compute import upper_magnitude
 
         magnitude = upper_magnitude(workspace, magnitude)
-    model = law(workspace, entry.attenuation or "")
-    if entry.vs30 is not None:
+    model = law(workspace, entry.attenuation or "", entry.mechanism)
+    if given := entry.model_dump(include={"vs30", "mechanism"}, exclude_none=True):
         if not isinstance(model, Pygmm):
-            raise InputError(f"{entry.attenuation} takes no vs30.")
-        model = replace(model, vs30=entry.vs30)
+            raise InputError(f"{entry.attenuation} takes no {next(iter(given))}.")
+        model = replace(model, **given)
     return Scenario(magnitude or 0.0, epicentre or (0.0, 0.0), entry.depth, model)
 
 
@@ -112,7 +114,12 @@ def _result(workspace: Workspace, entry: keys.Scenario) -> ScenarioResult:
 
 
 def _assessed(workspace: Workspace, scenario: ScenarioResult, sites: Sites, source: Shaking) -> Assessment:
-    found = assess_sites(sites, source, workspace.curve)
+    state = workspace.find(keys.Scenario, scenario.name).fails_at
+    with_states = [name for name in sites.named_curves if isinstance(workspace.curve(name), DamageStates)]
+    if state and not with_states:
+        warn("Its fails_at is not used, as no site has a named curve with damage states.")
+    ranked_by = {name: workspace.state_taken(name, state, RANKING_STATE) for name in with_states}
+    found = assess_sites(sites, source, workspace.curve, ranked_by)
     order, known = found.order, np.isfinite(found.probability)
     names, curves, measures, levels = (
         [column[index] for index in order.tolist()]
@@ -137,7 +144,17 @@ def _assessed(workspace: Workspace, scenario: ScenarioResult, sites: Sites, sour
         **vars(scenario),
         sites=ranked,
         states={state: values[order].round(8) for state, values in found.states.items()},
-        unknown=int((~known).sum()),
+        unknown=int((~known[order]).sum()),
+        parts=[
+            SitePart(
+                site=sites.names[whole],
+                name=name,
+                level=found.levels[row],
+                probability=found.probability[row] if known[row] else None,
+            )
+            for row, (whole, name) in sites.parts.items()
+        ]
+        or None,
         field=field_around(source, sites.latitude[known], sites.longitude[known], found.measures[0]),
         templates={
             name: categories_of(curve) for name, curve in used.items() if isinstance(curve, Substation)

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from quakeyard.studies.keys import Degrees, Distance, Named, Placed, Positive, Speed
+from quakeyard.studies.keys import Degrees, Distance, Mechanism, Named, Placed, Positive, Speed
 
 
 class Site(Named):
@@ -43,10 +43,14 @@ class Scenario(Placed):
     """An `attenuation` section, or a model's name."""
     vs30: Speed | None = None
     """The ground's shear-wave speed, for a model that takes one."""
+    mechanism: Mechanism | None = None
+    """Its faulting, for a model that takes one."""
     sites: str | list[Site] | None = None
     """The sites to assess: a list, a table, GeoJSON, or a facility file of ShakeCast."""
     curve: str | None = None
     """The curve of sites that name none."""
+    fails_at: str | None = None
+    """The damage state that sites are ranked by. By default `moderate`, or else the first."""
 
     @model_validator(mode="after")
     def _form(self) -> Self:
@@ -54,7 +58,7 @@ class Scenario(Placed):
             "shakemap uncertainty?",
             "stations saturation?",
             "stations saturation? latitude longitude",
-            "magnitude latitude longitude depth? attenuation vs30?",
+            "magnitude latitude longitude depth? attenuation vs30? mechanism?",
         )
         return self
 

@@ -11,7 +11,7 @@ from quakeyard.files.geography import wrap_longitude
 from quakeyard.files.measures import axis_label
 from quakeyard.files.plain import plain
 from quakeyard.report import words
-from quakeyard.report.parts import Field, Layout, Part, Table, column_table, text_field
+from quakeyard.report.parts import Field, Layout, Part, Table, column_table, record_table, text_field
 from quakeyard.sections.attenuation.report import law_charts
 from quakeyard.sections.scenarios.results import Assessment, Earthquake, Places, ScenarioResult, ShakingField
 from quakeyard.sections.substations.report import category_table
@@ -108,6 +108,12 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str) -> None:
     title = f"Order of inspection in {entry.name}, with the chance of reaching each state"
     table = column_table(key, title, columns, min(25, len(known)))
     part.tables.append(table)
+    if entry.parts:
+        part_fields = [
+            *map(text_field, ("Site", "Name", "Level")),
+            Field("Chance of damage", "probability", words.percent),
+        ]
+        part.tables.append(record_table(f"{key}-parts", "Parts of sites", part_fields, entry.parts))
     if unknown:
         fields = [
             text_field("Site", "name"),

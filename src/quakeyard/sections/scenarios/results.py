@@ -48,6 +48,14 @@ class RankedSites(Places):
     level: list[str] | None = None
 
 
+class SitePart(Result):
+    """A component of a site that has its own curve."""
+
+    site: str
+    level: str
+    probability: float | None
+
+
 class ScenarioResult(Earthquake):
     attenuation: LawResult | None = None
     kriging: KrigingCheck | None = None
@@ -61,3 +69,4 @@ class Assessment(ScenarioResult):
     unknown: int
     field: ShakingField | None
     templates: dict[str, list[CategoryResult]]
+    parts: list[SitePart] | None = None

@@ -29,7 +29,7 @@ from quakeyard.systems.logic.system_curve import SystemCurve, components_of, sys
 @made_once(ComponentKeys)
 def _components(workspace: Workspace, entry: ComponentKeys) -> list[Component]:
     curve = (
-        workspace.curve(entry.curve)
+        workspace.failing(entry.curve, entry.fails_at)
         if entry.curve is not None
         else FixedProbability(entry.probability or 0.0)
     )
@@ -85,7 +85,7 @@ def _logic(workspace: Workspace, entry: keys.System) -> Part:
         tree = read_open_psa(paths, top=entry.top, mission_time=hours, phase=entry.phase)
         is_part = workspace.entries(ComponentKeys).keys() | workspace.entries(keys.System).keys()
         given = {
-            event: series(*_parts(workspace, [name])) if name in is_part else workspace.curve(name)
+            event: series(*_parts(workspace, [name])) if name in is_part else workspace.failing(name, None)
             for pattern, name in entry.events.items()
             for event in matching([pattern], tree.basic_events, "basic event")
         }

@@ -99,6 +99,12 @@ class Contents:
         """Modes × items, with NaN where an item is not exposed."""
         return np.array([item.damage for item in self.items], dtype=float).T
 
+    def chances(self) -> Array:
+        """Of the items' own modes, as `with_chances` takes them (modes × items × levels)."""
+        chances = np.average(self.failed, 2, self.shares)
+        chances[1] += chances[0] * np.array([item.slides_as_it_rocks for item in self.items])[:, None]
+        return np.minimum(chances, 1)
+
     def probabilities(self, secured: bool = False) -> Array:
         """Each mode on its own (modes × items × levels)."""
         falling = np.broadcast_to(

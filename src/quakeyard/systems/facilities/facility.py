@@ -1,6 +1,5 @@
 """A facility as a flow network of components that can be partly damaged."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,10 +12,11 @@ from quakeyard.display.notebook import Displayable
 from quakeyard.files.arrays import Array, finite_vector
 from quakeyard.files.errors import InputError, listing, require_range, require_unique, unknown
 from quakeyard.files.measures import PGA, axis_label
-from quakeyard.fragility.curves import common_measure
-from quakeyard.systems.assets import Asset, look_up, state_table
+from quakeyard.fragility.curves import Curve, Tabulated, common_measure
+from quakeyard.systems.assets import Asset, look_up, padded, sampled_states, state_table
 from quakeyard.systems.facilities.max_flow import SINK, SOURCE, arc_lists, max_flows
 from quakeyard.systems.logic.structure import post_order
+from quakeyard.systems.service_curve import ServiceCurve
 from quakeyard.work.tasks import Task, run_tasks
 
 SAMPLES = 100_000
@@ -58,6 +58,7 @@ class FacilityResult(Displayable):
     loss_quantiles: Array = field(repr=False)
     probability_below_half: Array = field(repr=False)
     measure: str = PGA
+    _output_shares: Array = field(default_factory=lambda: np.zeros((0, 0)), repr=False)  # levels × bins
 
     def _chart(self) -> Chart:
         series = [
@@ -210,7 +211,7 @@ class Facility:
         levels = finite_vector("intensities", np.atleast_1d(intensities))
         require_range("an intensity", levels.min(), 0)
         require_range("samples", samples, 2, 1e9)
-        reached = _reached_table(self.assets, levels)
+        reached = padded([asset.reached(levels) for asset in self.assets])
         functionality = state_table(self.assets, "functionality")
         costs = state_table(self.assets, "cost")
         flow = self._flow(joint_flow)
@@ -228,13 +229,14 @@ class Facility:
         return FacilityResult(
             intensities=levels,
             output_fraction=mean.round(12),
-            loss_ratio=np.einsum("as,asl->l", np.diff(costs, axis=1), reached),
+            loss_ratio=np.einsum("as,sal->l", np.diff(costs, axis=1), reached),
             output_standard_error=np.sqrt(np.maximum(square - mean**2, 0) / (samples - 1)),
             loss_standard_error=np.zeros(levels.size),
             output_quantiles=_quantiles(output_bins, 1.0),
             loss_quantiles=_quantiles(loss_bins, costs.max(axis=1).sum()),
             probability_below_half=below_half,
             measure=self.measure,
+            _output_shares=output_bins,
         )
 
 
@@ -259,22 +261,29 @@ class FacilityNetwork:
         return self.demand * (whole - self._flow.output(functionality)).round(12)
 
 
-def _reached_table(assets: Sequence[Asset], levels: Array) -> Array:
-    """Assets × states × levels, padded with zeros."""
-    table = np.zeros((len(assets), max(len(asset.states) for asset in assets), levels.size))
-    for rows, asset in zip(table, assets, strict=True):
-        rows[: len(asset.states)] = asset.reached(levels)
-    return table
+def service_curve(network: FacilityNetwork, result: FacilityResult, share: float, source: str) -> Curve:
+    """The chance of losing more than that share of the output: exact where it can be, and else as sampled."""
+    chances = result.probability_below_half
+    if share != HALF_OUTPUT:
+        whole = network._flow.output(np.ones((1, len(network.assets))))[0]
+        is_short = np.arange(_BINS + 1) < round(min(whole, 1) * (1 - share) * _BINS)
+        chances = np.minimum(result._output_shares[:, is_short].sum(axis=1), 1.0)
+    sampled = Tabulated(result.intensities, chances, measure=result.measure)
+    return ServiceCurve(network, share, sampled, measure=result.measure, source=source)
+
+
+def layout_of(facility: Facility) -> tuple[Array, list[tuple[int, int]]]:
+    """Each asset's position, and the links between their numbers."""
+    number = facility._numbers
+    return facility._positions, [(number[link.origin], number[link.destination]) for link in facility._links]
 
 
 def _sample(
     flow: _Flow, functionality: Array, costs: Array, reached: Array, samples: int, seed: tuple[int, int]
 ) -> Array:
     """Sums of output, its square and its being below half, then histograms of output and loss."""
-    uniforms = np.random.default_rng(seed).random((samples, len(reached)))
-    states = np.zeros(uniforms.shape, np.uint8)
-    for column in reached.T:
-        states += uniforms < column
+    uniforms = np.random.default_rng(seed).random((samples, reached.shape[1]))
+    states = sampled_states(reached, uniforms)
     output, loss = flow.output(look_up(functionality, states)), look_up(costs, states).sum(axis=1)
     shares = (np.minimum(output, 1), loss / (costs.max(axis=1).sum() or 1))
     bins = [np.bincount(np.rint(share * _BINS).astype(int), minlength=_BINS + 1) for share in shares]

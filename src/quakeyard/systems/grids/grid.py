@@ -77,6 +77,24 @@ class Grid:
         return np.vstack([self._places, (start + end) / 2, self._places[self._circuit.plant_buses]])
 
 
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What a study needs of a grid. Its elements are the nodes, then the branches, then the plants."""
+
+    circuit: Circuit
+    names: list[str]
+    kinds: list[str]
+    aliases: dict[str, tuple[str, ...]]
+    node_places: Array
+    places: Array
+
+
+def layout_of(grid: Grid) -> Layout:
+    return Layout(
+        grid._circuit, grid._names, grid._kinds, grid._aliases, grid._places, grid._element_places()
+    )
+
+
 def own_names(labels: list[tuple[Any, str]], reserved: Iterable[str] = ()) -> list[str]:
     """An element's own name if it has one to itself, or else its table and index."""
     own = [str(name) if isinstance(name, str | int) and name != "" else fallback for name, fallback in labels]

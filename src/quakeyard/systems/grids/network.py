@@ -41,7 +41,8 @@ class GridNetwork:
         return shed * (shed > self.circuit.tolerance)
 
     def lost(self, functionality: Array) -> Array:
-        out = listed(functionality <= 0.5)
+        """An element that has lost any of its function is out."""
+        out = listed(functionality < 1)
         return self.lost_in_turn(out, np.broadcast_to(np.arange(out.shape[1]) == 0, out.shape))[:, 0]
 
     def lost_in_turn(self, out: Array, wanted: Array) -> Array:

@@ -12,11 +12,12 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, import_extra, located, warn
-from quakeyard.files.reading import decode, parse_json
+from quakeyard.files.reading import parse_json
 from quakeyard.systems.grids.dispatch import Circuit
 from quakeyard.systems.grids.grid import Grid, own_names
 
 _UNMODELLED = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc")
+_OF_CONTROL = re.compile(r"controller|characteristic|output_writer|protection|\w+_spline")
 _PHASES = ("p_a_mw", "p_b_mw", "p_c_mw")
 _WINDINGS = ("hv", "mv", "lv")
 _REACTANCE, _TAP, _SHIFT = 3, 8, 9  # columns of its matrix of branches
@@ -36,17 +37,32 @@ class _Branch(NamedTuple):
 def read_pandapower(data: bytes, name: str) -> Grid:
     pandapower = import_extra("pandapower", "grid", f"{name}: reading a pandapower network")
     logging.getLogger("pandapower").setLevel(logging.ERROR)
-    _require_plain_data(parse_json(data, name), name)
+    document = _without_controllers(parse_json(data, name), name)
+    _require_plain_data(document, name)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="pandapower|pandas")
-            net = pandapower.from_json_string(decode(data, name), convert=True)
+            net = pandapower.from_json_string(json.dumps(document), convert=True)
             with located(name):
                 return grid_from_pandapower(net)
     except InputError:
         raise
     except Exception as error:  # the library raises many kinds
         raise InputError(f"{name}: pandapower cannot read this network ({type(error).__name__}).") from error
+
+
+def _without_controllers(document: Any, name: str) -> Any:
+    """They are code, and a DC flow has no use for them, so they are dropped before anything reads them."""
+    tables: Any = document.get("_object", document) if isinstance(document, dict) else None
+    if isinstance(tables, str):
+        tables = document["_object"] = parse_json(tables.encode(), name)
+    for table in [key for key in tables if _OF_CONTROL.fullmatch(key)] if isinstance(tables, dict) else ():
+        try:
+            _require_plain_data(tables[table], name)
+        except InputError:
+            del tables[table]
+            warn(f"{name}: its {table} table is left out unread. Taps and plants stay as they were saved.")
+    return document
 
 
 def _require_plain_data(document: Any, name: str) -> None:
@@ -73,7 +89,7 @@ def _require_plain_data(document: Any, name: str) -> None:
                 ):
                     raise InputError(
                         f"{name}: the network holds a {module}.{kind}, which is code and not data. "
-                        "Save it without controllers."
+                        "Save it without that."
                     )
                 if kind in allowed and isinstance(content, str):
                     pending.append(parse_json(content.encode(), name))
@@ -128,6 +144,8 @@ def _dc_model(net: Any) -> tuple[Any, Any]:
     from pandapower.converter.pypower import to_ppc
 
     net = copy.deepcopy(net)
+    for table, columns in (("trafo", ["shift_degree"]), ("trafo3w", ["shift_mv_degree", "shift_lv_degree"])):
+        net[table][columns] = net[table][columns].astype(float).fillna(0.0)
     net.switch, net.dcline = net.switch.iloc[:0], net.dcline.iloc[:0]
     if not net.ext_grid.in_service.any() and not (net.gen.slack & net.gen.in_service).any():
         net.gen = net.gen.iloc[:0]

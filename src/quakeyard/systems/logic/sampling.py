@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from quakeyard.files.arrays import Array
-from quakeyard.systems.logic.correlation import own_spread
+from quakeyard.systems.correlation import own_spread
 from quakeyard.systems.logic.structure import Structure
 from quakeyard.work.tasks import Task, run_tasks
 

@@ -10,8 +10,17 @@ from numpy.typing import ArrayLike
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import require_range, warn
-from quakeyard.fragility.curves import Composite, Curve, Draws, all_breaks, at_intensities, common_measure
-from quakeyard.systems.logic.correlation import Correlation, Factors, factor_loadings
+from quakeyard.fragility.curves import (
+    Composite,
+    Curve,
+    Draws,
+    FixedProbability,
+    all_breaks,
+    at_intensities,
+    common_measure,
+)
+from quakeyard.fragility.realizations import by_sampling
+from quakeyard.systems.correlation import Correlation, Factors, factor_loadings
 from quakeyard.systems.logic.diagram import Diagram, TooLargeError, build_diagram
 from quakeyard.systems.logic.evaluation import evaluate
 from quakeyard.systems.logic.parts import Component, Part
@@ -21,7 +30,7 @@ from quakeyard.systems.logic.structure import Structure, build_structure
 FALLBACK_SAMPLES = 200_000
 _FALLBACK_LEVELS = np.concatenate([[0.0], np.geomspace(0.005, 20, 160)])
 _MOST_BREAKS = 300
-_EVERY, _FEW_SAMPLES = 20, 20_000  # for the realizations of a system that is sampled
+_FEW_SAMPLES = 4000  # for the realizations of a system that is sampled
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,19 +99,12 @@ class SystemCurve(Composite):
         if table.shape[1] == 1:
             return self._joined(table[:, 0], intensities)[None]
         if self._diagram is None:
-            return self._sampled_realizations(table, intensities)
+            return by_sampling(table, self._table(intensities), self._probability(intensities), self._few)
         columns = table.reshape(len(table), -1)
         return self._kinds[2].expect_roughly(self._given_factors, columns).reshape(table.shape[1:])
 
-    def _sampled_realizations(self, table: Array, intensities: Array) -> Array:
-        """Some of the realizations stand for all. Each is sampled, as a ratio to the mean on the same
-        samples.
-        """
-        chosen = table[:, _EVERY // 2 :: _EVERY]
-        columns = np.concatenate([self._table(intensities)[:, None], chosen], axis=1).reshape(len(table), -1)
-        shares = sample_failures(self._structure, columns[self._kinds[0]], self._loadings, _FEW_SAMPLES, 0)
-        mean, *each = shares.reshape(-1, intensities.size) + 1 / _FEW_SAMPLES
-        return np.minimum(np.repeat(each / mean, _EVERY, axis=0) * self._probability(intensities), 1)
+    def _few(self, table: Array) -> Array:
+        return sample_failures(self._structure, table[self._kinds[0]], self._loadings, _FEW_SAMPLES, 0)
 
     @cached_property
     def _sampled(self) -> Array:
@@ -157,7 +159,13 @@ def system_fragility(system: Part, correlation: Correlation = 0.0) -> SystemCurv
     """
     structure = build_structure(system)
     measure = common_measure((part.name, part.curve) for part in structure.components)
-    loadings = factor_loadings(structure.components, correlation)
+    loadings = factor_loadings(
+        {
+            part.name: None if isinstance(part.curve, FixedProbability) else part.groups
+            for part in structure.components
+        },
+        correlation,
+    )
     try:
         diagram = build_diagram(structure)
     except TooLargeError:

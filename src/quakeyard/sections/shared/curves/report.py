@@ -19,7 +19,6 @@ VERDICTS = {
     "uncertain": "which is too close to call against",
 }
 _VERBS = {"failure": "fails", "toppling": "topples", "sliding too far": "slides too far"}
-_VERBS |= {"losing over half the output": "loses over half its output"}
 RISK_NOTE = (
     "An annual rate is ∫ P(y) |dλ/dy| dy, with the hazard curve straight in log-log between its points "
     "and continued "
@@ -41,9 +40,8 @@ def chance(risk: Risk) -> str:
     if risk.upper_bound:
         least = f" (and at least {words.percent(interval[0])})" if interval else ""
         return f"at most {words.percent(risk.probability)}{least}"
-    return words.percent(risk.probability) + (
-        f" ({' to '.join(map(words.percent, interval))})" if interval else ""
-    )
+    ends = [words.percent(each) for each in interval or ()]
+    return words.percent(risk.probability) + (f" ({' to '.join(ends)})" if len(set(ends)) > 1 else "")
 
 
 def severity(risk: Risk) -> tuple[int, bool, float]:
@@ -52,7 +50,7 @@ def severity(risk: Risk) -> tuple[int, bool, float]:
 
 
 def risk_sentence(about: About, name: str, risk: SiteRisk, event: str = "failure") -> str:
-    verb = f"has {risk.state} damage or worse" if risk.state else _VERBS[event]
+    verb = f"has {risk.state} damage or worse" if risk.state else _VERBS.get(event, event)
     return (
         f'At {risk.hazard}, the chance that "{name}" {verb} within {years_of(about)} is {chance(risk)}, '
         f"{VERDICTS[risk.verdict]} the target of {words.percent(about.target.probability)}."

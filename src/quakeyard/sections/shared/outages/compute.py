@@ -1,13 +1,16 @@
 """What facilities and grids share: the repair policy, and the summary of sampled earthquakes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import warn
 from quakeyard.files.units import HOUR
 from quakeyard.fragility.stripes import TAILS
 from quakeyard.risk.consequences import Consequences, Simulation
+from quakeyard.risk.intervals import simulated_intervals
 from quakeyard.risk.restoration import Policy
 from quakeyard.sections.shared.outages.keys import Restoration
 from quakeyard.sections.shared.outages.results import Outage, Recovery, ServiceExceedance
@@ -23,7 +26,10 @@ def policy_of(entry: Restoration | None, assets: Sequence[Asset]) -> Policy | No
         entry.order if isinstance(entry.order, str) else tuple(matching(entry.order, names, "part", assets))
     )
     spares_for = frozenset(matching(entry.spares_for, names, "part", assets)) if entry.spares_for else None
-    return Policy(entry.crews, entry.spares, entry.spare_time / HOUR, order, spares_for)
+    policy = Policy(entry.crews, entry.spares, entry.spare_time / HOUR, order, spares_for)
+    if entry.spares and not any(map(policy.takes_spare, assets)):
+        warn("Its spares are not used, as no part is a transformer. Name the parts in spares_for.")
+    return policy
 
 
 def outage_of(simulation: Simulation, result: Consequences, restoration: Restoration | None) -> Outage:
@@ -39,6 +45,15 @@ def outage_of(simulation: Simulation, result: Consequences, restoration: Restora
         exceedance=ServiceExceedance(lost=thresholds, weights=weights),
         lost_band=None if events.annual else np.quantile(result.lost, TAILS),
     )
+    measures: dict[str, Callable[[Consequences], Array]] = {
+        "lost": lambda each: each.lost,
+        "any_loss": lambda each: each.lost > 0,
+        "repair_cost": lambda each: each.repair_cost,
+        "loss": simulation.money,
+    }
+    if outages is not None:
+        measures["energy_not_served"] = lambda each: each.outages.energy  # type: ignore[union-attr]
+    outage = replace(outage, intervals=simulated_intervals(simulation, measures) or None)
     if outages is None or restoration is None:
         return outage
     back, target = outages.restored_at, restoration.target / HOUR

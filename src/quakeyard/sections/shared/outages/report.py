@@ -1,5 +1,9 @@
 """Service lost, recovery and money."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from quakeyard.display.chart import Chart, Series
@@ -25,21 +29,29 @@ def outage_table(
 ) -> Table:
     unit = f" ({currency})" if currency else ""
     late = f"not back within {words.hours(outage.target_hours or 0)}"
-    values = {
-        f"Service lost at first ({power})": None if annual else outage.lost,
-        f"Of which cut off from every plant ({power})": cut_off,
-        "Earthquakes that cut any service" if annual else "Chance of losing any service": outage.any_loss,
-        f"Earthquakes with service {late}" if annual else f"Chance that service is {late}": outage.late,
-        "Energy not served (MWh)" if power == "MW" else "Hours of full output lost": outage.energy_not_served,
-        f"Repair cost{unit}": outage.repair_cost if outage.repair_cost[0] else None,
-        f"Repairs and lost load{unit}": outage.loss if outage.loss[0] > outage.repair_cost[0] else None,
+    labels = {
+        "lost": f"Service cut ({power})" if annual else f"Service lost at first ({power})",
+        "cut_off": f"Of which cut off from every plant ({power})",
+        "any_loss": "Earthquakes that cut any service" if annual else "Chance of losing any service",
+        "late": f"Earthquakes with service {late}" if annual else f"Chance that service is {late}",
+        "energy_not_served": "Energy not served (MWh)" if power == "MW" else "Hours of full output lost",
+        "repair_cost": f"Repair cost{unit}" if outage.repair_cost[0] else "",
+        "loss": f"Repairs and lost load{unit}" if outage.loss[0] > outage.repair_cost[0] else "",
     }
+    values: dict[str, Any] = vars(outage) | {"cut_off": cut_off}
+    intervals = outage.intervals or {}
     fields = [
         text_field("Quantity"),
         Field("Per year" if annual else "Mean", "value"),
         Field("Standard error", "standard_error", lambda e: words.number(e, 2)),
     ]
-    return Table(key, title, fields, [[label, *value] for label, value in values.items() if value])
+    fields += [Field("5%", "value_5"), Field("95%", "value_95")]
+    rows = [
+        [label, *values[name], *intervals.get(name, (None, None))]
+        for name, label in labels.items()
+        if label and values[name]
+    ]
+    return Table(key, title, fields, rows)
 
 
 def outage_charts(outage: Outage, power: str, when: str, annual: bool) -> list[Chart]:
@@ -64,5 +76,32 @@ def outage_charts(outage: Outage, power: str, when: str, annual: bool) -> list[C
 def back_in_time(outage: Outage) -> str:
     if outage.late is None:
         return ""
-    within, likely = words.hours(outage.target_hours or 0), words.percent(max(1 - outage.late[0], 0))
-    return f" The chance that all is back within {within} is {likely}."
+    within, lost = words.hours(outage.target_hours or 0), outage.any_loss[0]
+    if not lost:
+        return ""
+    back = words.percent(max(1 - outage.late[0] / lost, 0))
+    return (
+        f" The chance of losing any is {words.percent(lost)}, and then that of having it all back within "
+        f"{within} is {back}."
+    )
+
+
+def with_interval(outage: Outage, name: str, show: Callable[[float], str]) -> str:
+    ends = (outage.intervals or {}).get(name)
+    return show(getattr(outage, name)[0]) + (f" ({show(ends[0])} to {show(ends[1])})" if ends else "")
+
+
+def year_by_year(outage: Outage, has_megawatts: bool, currency: str) -> str:
+    """What the lost service and the repairs come to, each named."""
+    money, parts = partial(words.money, currency=currency, digits=2), []
+    if outage.energy_not_served:
+        unit = "MWh not served" if has_megawatts else "hours of full output lost"
+        parts.append(f"{with_interval(outage, 'energy_not_served', partial(words.number, digits=2))} {unit}")
+    elif has_megawatts:
+        parts.append(f"{with_interval(outage, 'lost', partial(words.number, digits=2))} MW cut")
+    if outage.loss[0] > outage.repair_cost[0]:
+        lost_load = money(outage.loss[0] - outage.repair_cost[0])
+        parts.append(f"a cost of {with_interval(outage, 'loss', money)}, of which {lost_load} is lost load")
+    elif outage.loss[0]:
+        parts.append(f"repairs of {with_interval(outage, 'loss', money)}, with no price on lost load")
+    return f" An average year has {' and '.join(parts)}." if parts else ""

@@ -28,3 +28,6 @@ class Outage(Saved):
     target_hours: float | None = None
     late: Estimated | None = None
     recovery: Recovery | None = None
+    intervals: dict[str, list[float]] | None = (
+        None  # of those means, from what is not known of curves and hazard
+    )

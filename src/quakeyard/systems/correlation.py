@@ -15,8 +15,6 @@ from scipy.special import ndtr, ndtri
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, located, require_range, unknown
-from quakeyard.fragility.curves import FixedProbability
-from quakeyard.systems.logic.parts import Component
 
 EVERY_PART = "all"
 REPLICATES = 8
@@ -31,25 +29,26 @@ _AGREEMENT = (
 Correlation = float | Mapping[str, float]
 
 
-def factor_loadings(components: Sequence[Component], correlation: Correlation) -> Array:
-    """ℓ (components × factors). Two parts' correlation is the sum over the groups that they share."""
+def factor_loadings(groups: Mapping[str, Sequence[str] | None], correlation: Correlation) -> Array:
+    """ℓ (components × factors). Two parts' correlation is the sum over the groups that they share.
+
+    `groups` has each part's, or None for one that fails whatever the shaking.
+    """
     shares = dict(correlation) if isinstance(correlation, Mapping) else {EVERY_PART: correlation}
-    known = {EVERY_PART, *(group for component in components for group in component.groups)}
+    known = {EVERY_PART, *(group for each in groups.values() for group in each or ())}
     for group, share in shares.items():
         if group not in known:
             raise unknown("group", group, sorted(known))
         with located("impossible correlation"):
             require_range("it" if group == EVERY_PART else f'that of "{group}"', share, 0, 1)
     shares = {group: share for group, share in shares.items() if share > 0}
-    variances = np.zeros((len(components), len(shares)))
-    for row, component in zip(variances, components, strict=True):
-        if shares and not isinstance(component.curve, FixedProbability):
-            row[:] = [
-                share * (group == EVERY_PART or group in component.groups) for group, share in shares.items()
-            ]
+    variances = np.zeros((len(groups), len(shares)))
+    for row, (name, its) in zip(variances, groups.items(), strict=True):
+        if shares and its is not None:
+            row[:] = [share * (group == EVERY_PART or group in its) for group, share in shares.items()]
             if row.sum() > 1 + 1e-9:
                 raise InputError(
-                    f'impossible correlation: those of the groups of "{component.name}" add to '
+                    f'impossible correlation: those of the groups of "{name}" add to '
                     f"{row.sum():g}, which is more than 1."
                 )
     return np.sqrt(variances[:, variances.any(axis=0)])
@@ -59,6 +58,13 @@ def own_spread(loadings: Array) -> Array:
     """s for each row of ℓ."""
     left = 1 - (loadings**2).sum(axis=1)
     return np.sqrt(np.where(left > 1e-9, left, 0.0))
+
+
+def correlated(uniforms: Array, loadings: Array, factors: Array) -> Array:
+    """One part's random numbers, drawn toward the common factors (factors × samples) by its row of ℓ."""
+    if not loadings.any():
+        return uniforms
+    return ndtr(loadings @ factors + own_spread(loadings[None]) * ndtri(np.maximum(uniforms, 1e-300)))
 
 
 @cache

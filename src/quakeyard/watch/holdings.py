@@ -11,7 +11,7 @@ import numpy as np
 from quakeyard.files.errors import InputError, collect_warnings, warn
 from quakeyard.files.geography import EARTH_RADIUS, on_sphere
 from quakeyard.files.reading import held_in_memory, track_inputs
-from quakeyard.hazard.ground_motion import DEFAULT_MODEL
+from quakeyard.hazard.ground_motion import DEFAULT_MODEL, SUBDUCTION, SUBDUCTION_MODEL, mechanism_of
 from quakeyard.results import Results, results_of
 from quakeyard.risk.site_files import read_sites
 from quakeyard.risk.sites import FAR_KM
@@ -39,16 +39,34 @@ def reach_km(magnitude: float | None) -> float:
     return min(10 ** (0.4 * (_UNKNOWN_SIZE if magnitude is None else magnitude) + 0.1), FAR_KM)
 
 
-def estimate_of(quake: Quake) -> dict[str, Any] | None:
-    """The keys of a scenario, if enough is known for one."""
-    if quake.magnitude is None or quake.latitude is None or not 0 < quake.magnitude <= 10:
-        return None
-    depth = 10.0 if quake.depth is None else min(max(quake.depth, 0.0), 800.0)
-    origin = {"magnitude": quake.magnitude, "latitude": quake.latitude, "longitude": quake.longitude}
-    return origin | {"depth": depth, "attenuation": DEFAULT_MODEL, "vs30": ESTIMATE_VS30}
+def why_no_estimate(quake: Quake) -> str | None:
+    """What keeps every model that we have from serving, if anything does."""
+    if quake.magnitude is None or not 0 < quake.magnitude <= 10:
+        return "the network gives no magnitude"
+    if quake.latitude is None:
+        return "the network gives no epicentre"
+    if mechanism_of(quake.magnitude, quake.depth or 0.0) is None:
+        return f"no ground-motion model holds for its size at a depth of {quake.depth:.0f} km"
+    return None
 
 
-class Estate:
+def is_worth_telling(quake: Quake) -> bool:
+    """A small earthquake that is deeper than its reach is only logged."""
+    return quake.magnitude is None or quake.magnitude >= 6 or (quake.depth or 0) <= reach_km(quake.magnitude)
+
+
+def estimate_of(quake: Quake) -> dict[str, Any]:
+    """The keys of a scenario, with the model for that kind of earthquake."""
+    depth = 10.0 if quake.depth is None else max(quake.depth, 0.0)
+    keys = {"magnitude": quake.magnitude, "latitude": quake.latitude, "longitude": quake.longitude}
+    keys |= {"depth": depth, "attenuation": DEFAULT_MODEL, "vs30": ESTIMATE_VS30}  # type: ignore[dict-item]
+    mechanism = mechanism_of(quake.magnitude or 0.0, depth)
+    return (
+        keys | {"attenuation": SUBDUCTION_MODEL, "mechanism": mechanism} if mechanism in SUBDUCTION else keys
+    )
+
+
+class Holdings:
     """`mark` changes when the places do. The files are read again when they change."""
 
     def __init__(self, sites: Path, study: Path | None, curve: str | None) -> None:
@@ -69,7 +87,7 @@ class Estate:
             for name in workspace.entries(Grid):
                 from quakeyard.sections.grids.compute import model
 
-                places.append(model(workspace, name).grid._places)
+                places.append(model(workspace, name).grid.node_places)
         known = np.concatenate(places)
         known = known[np.isfinite(known).all(axis=1)]
         if not known.size:

@@ -10,9 +10,20 @@ from quakeyard.files.errors import InputError
 from quakeyard.files.writing import write_whole
 from quakeyard.report.document import REPORT_FILE
 from quakeyard.watch import notices
-from quakeyard.watch.assessing import ESTIMATE_WARNING, Estate
-from quakeyard.watch.delivery import Backoff, Post
-from quakeyard.watch.journal import ESTIMATE, Event, Journal, State, Told, Trouble, Version, digest
+from quakeyard.watch.delivery import Backoff, Courier
+from quakeyard.watch.holdings import ESTIMATE_WARNING, Holdings
+from quakeyard.watch.journal import (
+    ESTIMATE,
+    NO_ESTIMATE,
+    SHAKEMAP,
+    Event,
+    Journal,
+    State,
+    Told,
+    Trouble,
+    Version,
+    digest,
+)
 from quakeyard.watch.settings import Group, Settings
 
 EVERYONE = Group(name="everyone")
@@ -27,16 +38,17 @@ class Source:
     keys: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, tuple[str, bytes]] = field(default_factory=dict)
     cautions: tuple[str, ...] = ()
+    version: int = 0
 
 
 @dataclass
-class Desk:
+class Assessor:
     """`announce` and `complain` write the log. `problems` holds what the current round has left undone."""
 
-    estate: Estate
+    holdings: Holdings
     settings: Settings
     journal: Journal
-    post: Post
+    courier: Courier
     announce: Callable[[dict[str, Any]], None]
     complain: Callable[[str], None]
     problems: list[str] = field(default_factory=list)
@@ -46,10 +58,12 @@ class Desk:
         self.groups = self.settings.groups or [EVERYONE]
 
     def send(self) -> None:
-        self.post.deliver([*self.journal.events, self.journal.state])
+        self.courier.deliver([*self.journal.events, self.journal.state])
+        while self.courier.remarks:
+            self.complain(self.courier.remarks.pop(0))
 
     def _queue(self, holder: Event | State, notice: dict[str, Any], attach: str = "") -> None:
-        self.post.queue(holder, notice, attach)
+        self.courier.queue(holder, notice, attach)
         self.announce(notice)
 
     def assess(self, event: Event, source: Source) -> None:
@@ -60,8 +74,12 @@ class Desk:
             files = {folder / name: content for name, content in source.files.values()}
             keys = {**source.keys, **{key: str(folder / name) for key, (name, _) in source.files.items()}}
             estimated = source.basis == ESTIMATE
-            title = "DRILL: " * event.drill + "First estimate: " * estimated + event.quake.title
-            results = self.estate.assess(
+            title = (
+                ("DRILL: " if event.drill else "")
+                + ("First estimate: " if estimated else "")
+                + event.quake.title
+            )
+            results = self.holdings.assess(
                 title, keys, files, [*[ESTIMATE_WARNING] * estimated, *source.cautions]
             )
             for path, content in files.items():
@@ -74,7 +92,7 @@ class Desk:
             for group in self.groups:
                 view = notices.view_of(results, group) if group.region else whole
                 self._tell(event, group, view, str(report.with_name(REPORT_FILE)))
-        event.mark = source.mark
+        event.mark, event.map_version = source.mark, source.version
         self.journal.save(event)
         self.send()
 
@@ -85,9 +103,33 @@ class Desk:
         awaited = (before and before.basis == ESTIMATE != version.basis) or (
             event.trouble and event.trouble.told and not before
         )
-        if levels != (before.levels if before else {}) or awaited or (event.drill and not before):
+        was_unknown = before and before.basis == NO_ESTIMATE
+        lost_its_map = before and before.basis == SHAKEMAP and version.basis == ESTIMATE
+        if (
+            levels != (before.levels if before else {})
+            or awaited
+            or was_unknown
+            or lost_its_map
+            or (event.drill and not before)
+        ):
             self._queue(event, notices.about_damage(event, group, view, before, report), version.folder)
             event.told[group.name] = Told(version.basis, levels, version.made)
+
+    def lacks_estimate(self, event: Event, cause: str, worth_telling: bool) -> None:
+        """Say once that nothing can be said. Whoever is told is then waiting for a map."""
+        if event.mark == (mark := digest(NO_ESTIMATE, cause)):
+            return
+        subject = f"{event.quake.title}: there is no estimate"
+        self.complain(f"{subject}, as {cause}.")
+        lines = [
+            f"There is no estimate of its shaking, as {cause}.",
+            "Until a map comes, do not take silence for safety.",
+        ]
+        for group in self.groups:
+            if worth_telling or group.name in event.told:
+                self._queue(event, notices.about_event("trouble", event, group.name, subject, lines))
+                event.told[group.name] = Told(NO_ESTIMATE, {}, time.time())
+        event.mark = mark
 
     def withdraw(self, event: Event) -> None:
         if not event.withdrawn:
