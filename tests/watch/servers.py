@@ -147,7 +147,7 @@ class Watch:
 
 
 @contextmanager
-def mail_server(folder, monkeypatch):
+def mail_server(folder, monkeypatch, refuses=None):
     """With STARTTLS and a password. Yields its settings and the list of (recipients, message)."""
     authority, context, received = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH), []
     authority.issue_cert("127.0.0.1").configure_cert(context)
@@ -156,6 +156,8 @@ def mail_server(folder, monkeypatch):
 
     class Box:
         async def handle_DATA(self, _server, _session, envelope):
+            if refuses and refuses in envelope.content:
+                return "554 not accepted"
             received.append((envelope.rcpt_tos, message_from_bytes(envelope.content, policy=policy.default)))
             return "250 OK"
 

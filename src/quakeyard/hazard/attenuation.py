@@ -22,6 +22,10 @@ class Attenuation(ABC):
     measure: str = PGA
     description: str
 
+    @property
+    def feels_depth(self) -> bool:
+        return False
+
     @abstractmethod
     def predict(self, magnitude: float, distance: Array, depth: float) -> tuple[Array, Array | float]:
         """The log of the median, in g or m/s, and its standard deviation."""
@@ -112,6 +116,10 @@ class Sadigh1997(Attenuation):
     """
 
     description = "Sadigh and others 1997, rock, strike-slip"
+
+    @property
+    def feels_depth(self) -> bool:
+        return True
 
     def predict(self, magnitude: float, distance: Array, depth: float) -> tuple[Array, float]:
         c1, c2, c5, c6 = (-0.624, 1.0, 1.29649, 0.25) if magnitude <= 6.5 else (-1.274, 1.1, -0.48451, 0.524)

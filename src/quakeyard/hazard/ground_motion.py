@@ -63,6 +63,7 @@ _MORE_RANGES = {
     },
 }
 _NEAREST = {"AtkinsonBoore2006": 1.0}  # km: it grows without bound nearer than that
+_NEAREST_ABOVE = {"DerrasBardCotton2014": 0.1}  # the same, from the rupture's outline on the surface
 _HARDEST = {"Idriss2014": 1200.0}  # m/s: harder ground counts as that
 _PGV_PER_SA = G / (2 * math.pi * 1.65)  # m/s for each g of Sa(1), by Newmark and Hall (1982)
 LARGEST_CRUSTAL = 8.4
@@ -105,6 +106,10 @@ class Pygmm(Attenuation):
     def description(self) -> str:  # type: ignore[override]
         ground = "hard rock" if self.model in _HARD_ROCK else f"Vs30 {self.vs30:g} m/s"
         return f"{self.model} (pygmm), {ground}, mechanism {self.mechanism}"
+
+    @property
+    def feels_depth(self) -> bool:
+        return self.model not in (DEFAULT_MODEL, "AkkarSandikkayaBommer2014")
 
     def gives(self, measure: str) -> bool:
         return bool(np.isfinite(_pick(self.model, measure, _evaluate(self, 6.0, 20.0, 10.0))).all())
@@ -155,7 +160,11 @@ def _scenario(law: Pygmm, magnitude: float, distance: Any, depth: float) -> dict
     return {
         "event_type" if law.mechanism in SUBDUCTION else "mechanism": law.mechanism,
         **{"mag": magnitude, "v_s30": law.vs30, "dip": 90},
-        **{"dist_jb": distance, "dist_epi": distance, "dist_x": -distance},
+        **{
+            "dist_jb": np.maximum(distance, _NEAREST_ABOVE.get(law.model, 0.0)),
+            "dist_epi": distance,
+            "dist_x": -distance,
+        },
         **{"dist_rup": slant, "dist_hyp": slant},
         **{"depth_hyp": depth, "depth_tor": depth, "width": _RUPTURE_WIDTH},
     }
@@ -177,7 +186,11 @@ def _evaluate(law: Pygmm, magnitude: float, distance: float, depth: float) -> Ar
         raise InputError(f"{law.model} cannot be used for this point rupture ({error}).") from error
     finally:
         logging.disable(disabled)
-    return np.array([result._ln_resp, result._ln_std * (LN10 if law.model in _SIGMA_IN_LOG10 else 1)])
+    logs = result._ln_resp
+    if law.model == "CampbellBozorgnia2014":  # its paper holds the short periods at PGA or above
+        is_short = (result.PERIODS > 0) & (result.PERIODS < 0.25)
+        logs = np.where(is_short, np.maximum(logs, logs[result.INDEX_PGA]), logs)
+    return np.array([logs, result._ln_std * (LN10 if law.model in _SIGMA_IN_LOG10 else 1)])
 
 
 def _pick(name: str, measure: str, values: Array) -> Array:

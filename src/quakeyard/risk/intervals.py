@@ -79,7 +79,7 @@ def rate_spread(curve: Curve, hazard: HazardCurve, points: Quadrature) -> Spread
     realized = realize(curve, np.append(0.0, y[knots]))
     ratios = (realized[:, 1:] - realized[:, :1]) / values[knots]
     logs = np.log(np.maximum(ratios, 1e-100)) @ _hats(np.log(y), np.log(y[knots]))
-    return Spread(np.exp(logs, out=logs) @ by_branch, weights, drawn)
+    return Spread(np.where(logs > -200, np.exp(logs), 0.0) @ by_branch, weights, drawn)
 
 
 def loss_spread(levels: Array, losses: Array, hazard: HazardCurve, drawn: Sequence[Curve] = ()) -> Spread:

@@ -26,6 +26,7 @@ class Section:
     leads: bool = False
     serves: tuple[str, ...] = ()
     introduces: tuple[str, ...] = ()
+    shakes: bool = False  # whether it scales records to the study's levels
 
     @property
     def keys(self) -> type[Named]:
@@ -47,10 +48,10 @@ SECTIONS = (
     Section("hazard", place=12),
     Section("records", place=15),
     Section("curves", place=11),
-    Section("equipment", place=8, introduces=("designs",)),
+    Section("equipment", place=8, introduces=("designs",), shakes=True),
     Section("supports", serves=("equipment",)),
-    Section("structures", place=9),
-    Section("inventories", place=3),
+    Section("structures", place=9, shakes=True),
+    Section("inventories", place=3, shakes=True),
     Section("substations", place=10),
     Section("facilities", place=5),
     Section("components", serves=("systems",)),

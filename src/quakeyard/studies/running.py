@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
-from quakeyard.files.errors import InputError, collect_warnings, warn
+from quakeyard.files.errors import InputError, collect_warnings, listing, warn
 from quakeyard.files.reading import track_inputs
 from quakeyard.studies.loading import LoadedStudy
 from quakeyard.studies.results import RESULTS_FORMAT, About, Computed, Input
@@ -72,6 +72,8 @@ def run_sections(
 def open_workspace(loaded: LoadedStudy) -> Workspace:
     """A workspace in which each section has named its curves, and none is computed yet."""
     workspace = Workspace(loaded)
+    if loaded.settings.catalogs:
+        workspace.catalog.members("")  # so that a fault in the user's files is met even if no curve is taken
     if loaded.settings.illustrative:
         warn(f"Illustrative data, not for decisions: {loaded.settings.illustrative}")
     for section, entries in loaded.entries.items():
@@ -91,6 +93,10 @@ def _present(loaded: LoadedStudy) -> list[Runnable]:
     for name, section in given.items():
         if section.serves and given.keys().isdisjoint(section.serves):
             warn(f"The {name} are not used, as the study has no {' or '.join(section.serves)}.")
+    if (keys := loaded.settings.analysis.given("measure", "levels")) and not any(
+        each.shakes for each in given.values()
+    ):
+        warn(f"The analysis ({listing(keys)}) is not used, as the study shakes no model in records.")
     return [section for section in given.values() if not section.serves]
 
 

@@ -59,10 +59,12 @@ def estimate_of(quake: Quake) -> dict[str, Any]:
     """The keys of a scenario, with the model for that kind of earthquake."""
     depth = 10.0 if quake.depth is None else max(quake.depth, 0.0)
     keys = {"magnitude": quake.magnitude, "latitude": quake.latitude, "longitude": quake.longitude}
-    keys |= {"depth": depth, "attenuation": DEFAULT_MODEL, "vs30": ESTIMATE_VS30}  # type: ignore[dict-item]
+    keys |= {"attenuation": DEFAULT_MODEL, "vs30": ESTIMATE_VS30}  # type: ignore[dict-item]
     mechanism = mechanism_of(quake.magnitude or 0.0, depth)
     return (
-        keys | {"attenuation": SUBDUCTION_MODEL, "mechanism": mechanism} if mechanism in SUBDUCTION else keys
+        keys | {"attenuation": SUBDUCTION_MODEL, "mechanism": mechanism, "depth": depth}
+        if mechanism in SUBDUCTION
+        else keys
     )
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from quakeyard.files import units
-from quakeyard.files.errors import InputError, unknown
+from quakeyard.files.errors import InputError, listing, unknown, warn
 from quakeyard.hazard.attenuation import Attenuation, OneEvent, SevenCoefficient
 from quakeyard.hazard.ground_motion import NAMED, Pygmm, named_attenuation
 from quakeyard.hazard.stations import read_stations
@@ -48,7 +48,11 @@ def _made(workspace: Workspace, entry: keys.Attenuation) -> tuple[Attenuation, "
     magnitudes = np.unique(stations.magnitude[np.isfinite(stations.magnitude)])
     if magnitudes.size > 1:
         fit = fit_seven(distances, stations.pga, stations.magnitude, stations.events, entry.steps)
+        if unused := entry.given("saturation", "magnitude"):
+            warn(f"Not used: {listing(unused)}. That is because the stations are of several magnitudes.")
     else:
+        if entry.given("steps"):
+            warn("Its steps are not used, as the stations are of one magnitude.")
         magnitude = entry.magnitude or next(iter(magnitudes.tolist()), None)
         fit = fit_one_event(distances, stations.pga, magnitude, entry.saturation)
     return fit.law, fit

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from quakeyard.files.errors import InputError, listing, unknown
+from quakeyard.files.errors import InputError, listing, unknown, warn
 from quakeyard.fragility.curves import Curve, Lognormal, Tabulated, TwoPieceNormal
 from quakeyard.fragility.estimates import Estimate, as_given
 from quakeyard.fragility.exchange import read_curves
@@ -22,6 +22,7 @@ def _made(workspace: Workspace, entry: keys.Curve) -> Estimate:
         return as_given(_given(workspace, entry))
     options = entry.method, entry.measure, entry.kobe_beta_r, entry.limits, entry.beta_capacity
     estimates = fit_table(workspace.path(entry.fit), *options, workspace.settings.seed)
+    _warn_of_unused(entry, next(iter(estimates.values())).method)
     if entry.source:
         estimates = {
             state: replace(each, curve=replace(each.curve, source=entry.source))
@@ -31,6 +32,13 @@ def _made(workspace: Workspace, entry: keys.Curve) -> Estimate:
     if len(estimates) == 1:
         return first
     return Estimate(DamageStates({state: each.curve for state, each in estimates.items()}), first.method)
+
+
+def _warn_of_unused(entry: keys.Curve, method: str) -> None:
+    unused = [] if method.startswith("Kobe") else entry.given("beta_r")
+    unused += [] if method.startswith("demand") else entry.given("limits", "beta_capacity")
+    if unused:
+        warn(f"Not used by its method of fitting: {listing(unused)}.")
 
 
 def _given(workspace: Workspace, entry: keys.Curve) -> Curve:

@@ -92,6 +92,15 @@ def _bolts(item: Equipment, entry: SupportKeys) -> Bolts:
         raise InputError("the ductility of bolts is one number.")
     values: dict[str, Any] = {key: getattr(entry, key) or getattr(item, key) for key in BOLT_KEYS}
     values |= {"mass": item.mass, "ductility": entry.ductility[0] if entry.ductility else item.ductility}
+    if (
+        values["bolt_spacing_depth"] not in (None, values["bolt_spacing_width"])
+        and not item.depth
+        and values["bolts"] == 4
+    ):
+        warn(
+            "Its bolt_spacing_depth is not used, as the item has no depth and is shaken along its width "
+            "alone."
+        )
     return bolts_from(values, has_depth=bool(item.depth))
 
 

@@ -71,6 +71,8 @@ def model(workspace: Workspace, entry: keys.Grid) -> Model:
     kinds, given = dict(zip(grid.names, grid.kinds, strict=True)), dict[str, tuple[State, ...]]()
     bare = [Asset(name, (), kind, grid.aliases.get(name, ())) for name, kind in kinds.items()]
     for rule in entry.assets:
+        if not entry.restoration and (timed := rule.given("repair_times", "repair_spread")):
+            warn(f"Not used: {listing(timed)}. That is because the grid has no restoration.")
         names = [name for name in grid.names if rule.kind in (None, kinds[name])]
         given |= dict.fromkeys(
             matching(rule.parts, names, "part", bare) if rule.parts else names, _states(workspace, rule)

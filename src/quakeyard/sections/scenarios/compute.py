@@ -57,6 +57,8 @@ def shaking(workspace: Workspace, entry: keys.Scenario) -> Shaking:
         if not isinstance(model, Pygmm):
             raise InputError(f"{entry.attenuation} takes no {next(iter(given))}.")
         model = replace(model, **given)
+    if entry.given("depth") and not model.feels_depth:
+        warn("Its depth changes nothing, as its law goes by the distance along the surface.")
     return Scenario(magnitude or 0.0, epicentre or (0.0, 0.0), entry.depth, model)
 
 
@@ -70,6 +72,8 @@ def _sites(workspace: Workspace, entry: keys.Scenario) -> Sites:
         [(site.latitude, site.longitude, site.weight) for site in listed]
     ).T
     require_coordinates(latitude, longitude)
+    if entry.curve and all(site.curve for site in listed):
+        warn("Its curve is not used, as every site has its own.")
     names, curves = [site.name for site in listed], [site.curve or entry.curve or "" for site in listed]
     return Sites(names, latitude, longitude, curves, weights)
 

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from itertools import pairwise
 
-from quakeyard.files.errors import InputError, collect_warnings, located, unknown, warn
+from quakeyard.files.errors import InputError, collect_warnings, listing, located, unknown, warn
 from quakeyard.files.units import HOUR
 from quakeyard.fragility.curves import FixedProbability, drawing_levels
 from quakeyard.fragility.estimates import Estimate
@@ -158,6 +158,14 @@ def _results(workspace: Workspace) -> list[SystemResult | FaultTreeResult]:
                     "Its correlation holds only where it is used as a curve. Within another system, "
                     "that system's holds."
                 )
+    correlated = {
+        group for entry in entries if isinstance(entry.correlation, dict) for group in entry.correlation
+    }
+    named = dict.fromkeys(
+        group for part in workspace.entries(ComponentKeys).values() for group in part.groups
+    )
+    if idle := [group for group in named if group not in correlated]:
+        warn(f"No system's correlation names these groups, so they change nothing: {listing(idle)}.")
     return [_result(workspace, entry.name) for entry in entries if entry.report]
 
 

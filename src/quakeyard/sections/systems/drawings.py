@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from quakeyard.display.schematics import Branching, Sketch, as_placed, blocks, one_line
 from quakeyard.display.symbols import Symbol, symbol_for
-from quakeyard.files.errors import warn
+from quakeyard.files.errors import listing, warn
 from quakeyard.sections.components.keys import Component
 from quakeyard.sections.systems.keys import System
 from quakeyard.sections.systems.results import Drawing, Node
@@ -74,6 +74,11 @@ def drawing_of(workspace: Workspace, entry: System) -> Drawing | None:
         ranks = {name: {"bus": 2, "junction": 1}.get(symbol, 0) for name, symbol in symbols.items()}
         sketch = as_placed(links, {name: entry.positions[name] for name in symbols}, ranks)
     else:
+        if entry.positions:
+            warn(
+                "Its positions are not used, as these have none: "
+                f"{listing(sorted(symbols.keys() - entry.positions.keys()))}."
+            )
         buses = [name for name, symbol in symbols.items() if symbol == "bus"]
         sketch = one_line(links, entry.source or [], entry.sink or [], buses)
     ends = dict.fromkeys(entry.source or (), ", source") | dict.fromkeys(entry.sink or (), ", needed")
