@@ -20,6 +20,8 @@ _HOMES = {
     "response.supports": ("Anchors", "Block", "Isolator"),
     "response.rocking": ("rock",),
     "response.shaking": ("shake",),
+    "response.posts": ("Conductor", "Post", "Stand"),
+    "response.lines": ("sway",),
     "response.sliding": ("slide",),
     "fragility.curves": ("Curve", "Lognormal", "Tabulated", "TwoPieceNormal"),
     "fragility.states": ("DamageStates", "FailureModes"),
@@ -37,7 +39,7 @@ _HOMES = {
     "systems.logic.open_psa": ("read_open_psa",),
     "systems.facilities.facility_files": ("read_facility",),
     "systems.grids.grid_files": ("read_grid",),
-    "surfaces.surface": ("Surface", "sliding_surface", "toppling_surface"),
+    "surfaces.surface": ("Surface", "breaking_surfaces", "sliding_surface", "toppling_surface"),
     "risk.rates": ("failure_fractiles", "failure_interval", "failure_rate", "reliability_index"),
     "results": ("read_results",),
     "running": ("run_study",),
@@ -68,6 +70,8 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from quakeyard.motion.record import Record as Record
     from quakeyard.motion.spectra import response_spectrum as response_spectrum
     from quakeyard.motion.synthetic import synthetic_suite as synthetic_suite
+    from quakeyard.response.lines import sway as sway
+    from quakeyard.response.posts import Conductor as Conductor, Post as Post, Stand as Stand
     from quakeyard.response.rocking import rock as rock
     from quakeyard.response.shaking import shake as shake
     from quakeyard.response.sliding import slide as slide
@@ -82,6 +86,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from quakeyard.running import run_study as run_study
     from quakeyard.surfaces.surface import (
         Surface as Surface,
+        breaking_surfaces as breaking_surfaces,
         sliding_surface as sliding_surface,
         toppling_surface as toppling_surface,
     )

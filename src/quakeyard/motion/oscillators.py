@@ -49,15 +49,16 @@ def _peaks(ground: Array, dt: float, omegas: Array, damping: float) -> Array:
 
 def peak_displacements(record: Record, periods: Array, damping: float) -> Array:
     """Each oscillator's largest relative displacement, in m, with the free vibration after the record."""
-    peaks, parts = np.zeros(periods.size), np.array([_parts(record, period) for period in periods])
+    peaks, parts = np.zeros(periods.size), np.array([parts_for(record.dt, period) for period in periods])
     for own in parts == np.unique(parts)[:, None]:
         ground, dt = refined(record, periods[own].min(), silence=periods[own].max())
         peaks[own] = _peaks(ground, dt, 2 * math.pi / periods[own], float(damping))
     return peaks
 
 
-def _parts(record: Record, period: float) -> int:
-    return min(math.ceil(SAMPLES_PER_PERIOD * record.dt / period - 1e-9), 24)
+def parts_for(dt: float, period: float) -> int:
+    """Into how many steps a sample is cut, to catch the peaks of that period."""
+    return min(math.ceil(SAMPLES_PER_PERIOD * dt / period - 1e-9), 24)
 
 
 def oscillate(ground: Array, dt: float, omegas: Array, damping: float | Array) -> tuple[Array, Array]:
@@ -73,7 +74,7 @@ def refined(record: Record, shortest_period: float, silence: float = 0.0) -> tup
     """A record's samples in m/s² and their step, fine enough to catch a peak, followed by `silence`
     seconds.
     """
-    parts = _parts(record, shortest_period)
+    parts = parts_for(record.dt, shortest_period)
     ground = np.concatenate([record.acceleration * G, np.zeros(math.ceil(silence / record.dt))])
     if parts > 1:
         ground = np.interp(np.arange((ground.size - 1) * parts + 1) / parts, np.arange(ground.size), ground)

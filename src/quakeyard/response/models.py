@@ -21,6 +21,12 @@ class Model(ABC):
     """Subclasses are frozen dataclasses, so that equal models are solved once."""
 
     analysis: ClassVar[str] = "response"  # what a curve's source calls it
+    is_linear: ClassVar[bool] = False  # whether every peak is in step with the scale
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """Those at which it resonates, in s, if it has any."""
+        return ()
 
     @abstractmethod
     def peaks(self, suite: Suite, scales: Array, workers: int | None = None) -> Peaks:

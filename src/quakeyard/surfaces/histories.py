@@ -10,8 +10,10 @@ from quakeyard.files.errors import InputError
 from quakeyard.files.measures import PGA, PGV, period_of
 from quakeyard.hazard.conditional import MEASURES
 from quakeyard.hazard.events import Events
-from quakeyard.surfaces.probit import Probit, fit_plane, fit_surface
+from quakeyard.surfaces.probit import Probit, fit_demand_plane, fit_plane, fit_surface
 from quakeyard.surfaces.replays import Replays
+
+_AROUND = (0.4, 0.7, 1.5, 2.5, 5.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +24,16 @@ class Histories:
     onset: float
     levels: Array
     outcomes: Array
+    periods: tuple[float, ...] = ()  # at which the model resonates
     _fits: dict[tuple[str, ...], Probit] = field(default_factory=dict)
 
     @property
     def wanted(self) -> tuple[str, ...]:
         """The measures that tell of failure."""
-        return MEASURES
+        if not self.periods:
+            return MEASURES
+        periods = {float(f"{np.clip(period, 0.02, 10):.2g}") for period in self.periods}
+        return (PGA, *(f"Sa({period:g})" for period in sorted(periods)))
 
     def fit(self, measures: tuple[str, ...]) -> Probit:
         if measures not in self._fits:
@@ -54,9 +60,27 @@ class Histories:
         if not isinstance(events, Events):
             raise InputError("a surface needs a site's Events, from read_events or site_events.")
         periods = {name: period for name in events.measures if (period := period_of(name))}
-        nearest = {stand_in(name, periods) for name in self.wanted if period_of(name)} if periods else set()
+        wanted = [name for name in self.wanted if period_of(name)]
+        # A period that the site lacks is told by those on either side of it.
+        wanted += [f"Sa({period * factor:g})" for period in self.periods for factor in _AROUND]
+        nearest = {stand_in(name, periods) for name in wanted} if periods else set()
         velocity = [PGV] if PGV in events.measures else []
         return (PGA, *velocity, *sorted(nearest, key=periods.__getitem__))
+
+
+@dataclass(frozen=True, eq=False)
+class LinearHistories(Histories):
+    """For a linear model one level serves, and `outcomes` holds the log of demand over capacity there."""
+
+    scatter: float = 0.0
+
+    def fit(self, measures: tuple[str, ...]) -> Probit:
+        if measures not in self._fits:
+            self._fits[measures] = fit_demand_plane(*self.table(measures), self.scatter)
+        return self._fits[measures]
+
+    def slopes(self, measures: tuple[str, ...]) -> Array:
+        return self.fit(measures).slopes
 
 
 def stand_in(measure: str, periods: dict[str, float]) -> str:

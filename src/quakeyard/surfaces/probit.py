@@ -31,6 +31,7 @@ class Probit:
     mixing: Array  # turns bumps into independent terms
     coefficients: Array
     covariance: Array  # of the coefficients, from the choice of records
+    bend: float = _BEND
 
     def terms(self, logs: Array) -> Array:
         plane = _plane(logs, self.onset) - self.middle
@@ -47,13 +48,13 @@ class Probit:
         plane, bumps = self.coefficients[1:count], self.mixing @ self.coefficients[count:]
         for rows in np.array_split(moving, 1 + moving.size // _AT_ONCE):
             sums = self.coefficients[0] + (_plane(logs[rows], self.onset) - self.middle) @ plane
-            scores[rows] = _bent(sums + _bumps(self.places(logs[rows]), self.centres) @ bumps)[0]
+            scores[rows] = _bent(sums + _bumps(self.places(logs[rows]), self.centres) @ bumps, self.bend)[0]
         return scores
 
     def gradients(self, logs: Array) -> Array:
         """Of z with the coefficients."""
         terms = self.terms(logs)
-        return terms * _bent(terms @ self.coefficients)[1][:, None]
+        return terms * _bent(terms @ self.coefficients, self.bend)[1][:, None]
 
     @property
     def slopes(self) -> Array:
@@ -77,7 +78,7 @@ class Probit:
         step = np.concatenate([start, coefficients[start.size :]])
         for _ in range(60):  # Gauss-Newton, with any step that overshoots halved
             trial = coefficients + step
-            z, gain = _bent(terms @ trial)
+            z, gain = _bent(terms @ trial, self.bend)
             z, gain = sign * z, sign * gain
             chances = log_ndtr(z)
             if (value := chances.sum() - penalties @ trial**2 / 2) < best:
@@ -116,10 +117,43 @@ def fit_surface(logs: Array, failed: Array, groups: Array, onset: float) -> Prob
     return replace(plane, centres=centres, mixing=mixing)._fitted(logs, failed, groups, plane.coefficients)
 
 
-def _bent(sums: Array) -> tuple[Array, Array]:
+def fit_demand_plane(shapes: Array, usage: Array, groups: Array, scatter: float) -> Probit:
+    """For a linear model: least squares on the log of demand over capacity, in motions with a PGA of 1.
+
+    `shapes` are the logs of their measures, and `scatter` is the capacity's β.
+    """
+    terms = np.column_stack([np.ones(len(shapes)), shapes[:, 1:]])
+    inverse = np.linalg.pinv(terms.T @ terms + np.diag([0.0] + [1e-3] * (terms.shape[1] - 1)))
+    slopes = inverse @ terms.T @ usage
+    residuals = usage - terms @ slopes
+    sums = (np.unique(groups)[:, None] == groups) @ (terms * residuals[:, None])
+    spread = max(math.hypot(residuals.std(), scatter), 0.01)
+    # From a constant and slopes on the shapes to the plane's terms. Demand is in step with the level.
+    to_plane = np.vstack(
+        [
+            np.eye(1, slopes.size),
+            np.zeros(slopes.size),
+            np.append(0, -np.ones(slopes.size - 1)),
+            np.eye(slopes.size)[1:],
+        ]
+    )
+    level, none = np.eye(len(to_plane))[2], np.zeros((0, 0))
+    return Probit(
+        onset=0.0,
+        middle=np.zeros(shapes.shape[1] + 1),
+        spreads=np.append(1.0, shapes[:, 1:].std(axis=0) + 1e-3),
+        centres=np.zeros((0, shapes.shape[1])),
+        mixing=none,
+        coefficients=(to_plane @ slopes + level) / spread,
+        covariance=to_plane @ inverse @ sums.T @ sums @ inverse @ to_plane.T / spread**2,
+        bend=0.0,
+    )
+
+
+def _bent(sums: Array, bend: float) -> tuple[Array, Array]:
     """The z of each sum, and its slope."""
     root = np.sqrt(sums * sums + 1)
-    return sums - _BEND * (root - 1), 1 - _BEND * sums / root
+    return sums - bend * (root - 1), 1 - bend * sums / root
 
 
 def _plane(logs: Array, onset: float) -> Array:

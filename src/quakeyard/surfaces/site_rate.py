@@ -62,6 +62,11 @@ def site_rate(histories: Histories, events: Events) -> SiteRate:
     missing = {name: math.exp(growth.sum() * _shift(histories, measures, (name,))) for name in lacking}
     evidence = Evidence(list(measures), missing, in_tail, unfamiliar, errors, _shape(events, measures, parts))
     _warn_of(evidence, unseen)
+    if histories.periods and lacking:
+        warn(
+            f"The site gives no spectral period near the item's own: {listing(lacking)}. Those on either "
+            "side stand in."
+        )
     return SiteRate(rate, unseen if in_tail < FEWEST_IN_TAIL else 0.0, evidence, parts)
 
 

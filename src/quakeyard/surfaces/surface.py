@@ -17,10 +17,12 @@ from quakeyard.hazard.events import Events
 from quakeyard.motion.intensity import scale_factors
 from quakeyard.motion.p695 import all_records
 from quakeyard.motion.record import Record, Suite
+from quakeyard.response.lines import line_of, moment_limit
 from quakeyard.response.models import Limit
+from quakeyard.response.posts import Conductor, Post
 from quakeyard.response.rigid import sliding_limit, toppling_limit
 from quakeyard.response.supports import Block, Support
-from quakeyard.surfaces.histories import Histories
+from quakeyard.surfaces.histories import Histories, LinearHistories
 from quakeyard.surfaces.replays import CAV, measure_of, replays_of
 from quakeyard.surfaces.site_curve import site_curve
 from quakeyard.surfaces.site_rate import site_rate
@@ -91,6 +93,22 @@ def sliding_surface(
     return limit_surface(sliding_limit(friction, static_friction, distance), records)
 
 
+def breaking_surfaces(
+    posts: Post | Iterable[Post],
+    conductors: Iterable[Conductor | None] = (),
+    records: Iterable[Record] | None = None,
+) -> list[Surface]:
+    """The surface of each post of a line. By default they are fitted to all the records that we ship.
+
+    >>> from quakeyard import Post, load_suite
+    >>> (surface,) = breaking_surfaces([Post(2, 110, 0.15, 0.075, 7e10, 8e3, 4e6, 25)])
+    >>> [round(surface(load_suite("p695-pulse")[0].scaled_to(pga))) for pga in (0.5, 10)]
+    [0, 1]
+    """
+    line, suite = line_of(posts, conductors), None if records is None else Suite.of(records)
+    return [limit_surface(moment_limit(line, number), suite) for number in range(len(line.posts))]
+
+
 def limit_surface(limit: Limit, records: Iterable[Record] | None = None) -> Surface:
     """The surface of any model's limit. Raises NoFitError, with a bound, where next to nothing fails."""
     suite = limit.model.measured(all_records() if records is None else Suite.of(records))
@@ -99,13 +117,20 @@ def limit_surface(limit: Limit, records: Iterable[Record] | None = None) -> Surf
     if len(suite) < _FEWEST_RECORDS:
         warn(f"With only {len(suite)} record{'s' * (len(suite) > 1)}, the surface is not reliable.")
     units, onset = scale_factors(replays.suite, np.ones(1), PGA), onset_of(limit.model, suite, PGA)
+    periods = limit.model.periods
+    if limit.model.is_linear:
+        usage = np.log(np.maximum(limit.usage(limit.model.peaks(replays.suite, units)), 1e-12))
+        source = f"{kind} surface from {usage.size:,} histories of {suite.source or f'{len(suite)} records'}"
+        return Surface(
+            source, LinearHistories(replays, 0.0, np.ones(units.shape), usage, periods, scatter=limit.scatter)
+        )
     spans = [(1.03 * onset or 0.05, max(4.0, 8 * onset))]
     levels, failed = np.zeros((len(units), 0)), np.zeros((len(units), 0), bool)
     for span in spans:
         own = _staggered(span, len(units))
         levels, failed = (
             np.hstack([levels, own]),
-            np.hstack([failed, limit.reached(replays.suite, own * units)]),
+            np.hstack([failed, _failures(limit, replays.suite, own * units)]),
         )
         if failed.mean() < 0.05 and len(spans) == 1:
             spans.append((span[1], 4 * span[1]))
@@ -120,7 +145,14 @@ def limit_surface(limit: Limit, records: Iterable[Record] | None = None) -> Surf
             bound,
         )
     source = f"{kind} surface from {failed.size:,} histories of {suite.source or f'{len(suite)} records'}"
-    return Surface(source, Histories(replays, onset, levels, failed))
+    return Surface(source, Histories(replays, onset, levels, failed, periods))
+
+
+def _failures(limit: Limit, suite: Suite, scales: Array) -> Array:
+    """Where the capacity scatters, each history has one of its own, spread evenly over all."""
+    reached = limit.reached(suite, scales)
+    shares = ((np.arange(reached.size) + 0.5) * math.sqrt(2) % 1).reshape(reached.shape)
+    return reached > shares if limit.scatter else reached
 
 
 def _staggered(span: Sequence[float], count: int) -> Array:

@@ -15,7 +15,8 @@ from quakeyard.fragility.states import reaching
 from quakeyard.systems.assets import Network, look_up, padded, sampled_states, state_table
 
 MOST_COMBINATIONS = 1000
-_FEW_SAMPLES = 1000
+_FEW_SAMPLES = 500
+_AT_ONCE = 5_000_000  # states
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,5 +75,12 @@ class ServiceCurve(Composite):
     def _few(self, table: Array) -> Array:
         reached = padded(self._by_asset(table))
         uniforms = np.random.default_rng(0).random((_FEW_SAMPLES, len(self._counts)))
-        columns = np.moveaxis(reached, 2, 0)
-        return np.array([self._fails(sampled_states(column, uniforms)).mean() for column in columns])
+        marks = np.random.default_rng(1).integers(0, 2**62, len(self._counts))  # to tell equal samples by
+        pieces, shares = 1 + reached[0].size * _FEW_SAMPLES // _AT_ONCE, []
+        for piece in np.array_split(reached, pieces, axis=2):
+            chances = piece.transpose(0, 2, 1)[:, :, None, :]
+            states = sampled_states(chances, np.broadcast_to(uniforms, (piece.shape[2], *uniforms.shape)))
+            states = states.reshape(-1, marks.size)
+            _, firsts, alike = np.unique(states @ marks, return_index=True, return_inverse=True)
+            shares.append(self._fails(states[firsts])[alike].reshape(-1, _FEW_SAMPLES).mean(axis=1))
+        return np.concatenate(shares)
