@@ -8,7 +8,7 @@ from importlib import import_module
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-PARTS = ("rocking", "contact", "reading", "equipment", "surfaces", "systems", "assess", "watch")
+PARTS = ("rocking", "contact", "reading", "equipment", "surfaces", "posts", "systems", "assess", "watch")
 PARTS += ("yard", "grid", "large_grids", "fleet", "large_fleet")
 
 

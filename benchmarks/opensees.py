@@ -9,11 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from quakeyard.response.frames import Beam, Frame, Node, tube_section
+
 G = 9.80665
 
 
 def build(frame, elements: int) -> tuple[dict, dict]:
-    """The tags of the frame's nodes, and of each beam's first element."""
+    """The tags of the frame's nodes, and of each beam's first element. Tags stay below a million."""
     import openseespy.opensees as ops
 
     ops.wipe()
@@ -51,15 +53,22 @@ def build(frame, elements: int) -> tuple[dict, dict]:
 
 
 def analyse(
-    frame, record, top_nodes, root_beams, substeps: int = 1, elements: int = 6
+    frame, record, top_nodes, root_beams, substeps: int = 1, elements: int = 6, tie=None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The first periods, and the peak displacement of some nodes and then the root stress of some beams."""
+    """The first periods, and the peak displacement of some nodes and then the root stress of some beams.
+
+    `tie` is a Conductor between the first two of `top_nodes`.
+    """
     import openseespy.opensees as ops
 
     nodes, roots = build(frame, elements)
     ops.constraints("Transformation")
     periods = 2 * np.pi / np.sqrt(ops.eigen(12))
     ops.modalDamping(frame.damping)
+    if tie:  # after the modes, which are those of the posts alone
+        ops.uniaxialMaterial("ElasticPPGap", 10**6, tie.stiffness, 1e12, tie.slack)
+        ends = [nodes[name] for name in top_nodes[:2]]
+        ops.element("twoNodeLink", 10**6, *ends, "-mat", 10**6, "-dir", 1, "-orient", 1, 0, 0, 0, 1, 0)
     ops.timeSeries("Path", 1, "-dt", record.dt, "-values", *record.acceleration.tolist(), "-factor", G)
     ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
     with tempfile.TemporaryDirectory() as folder:
@@ -70,7 +79,8 @@ def analyse(
         ops.recorder("EnvelopeElement", "-file", bent, "-ele", *(roots[b] for b in root_beams), "localForce")
         ops.numberer("RCM")
         ops.system("FullGeneral")  # modal damping fills the matrix
-        ops.algorithm("Linear", "-factorOnce")
+        ops.test("NormDispIncr", 1e-9, 30)
+        ops.algorithm(*(["Newton"] if tie else ["Linear", "-factorOnce"]))
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
         ops.analyze(record.acceleration.size * substeps, record.dt / substeps)
@@ -78,3 +88,32 @@ def analyse(
         displacements, moments = np.loadtxt(moved, ndmin=2)[2], np.loadtxt(bent, ndmin=2)[2, 2::6]
     moduli = [frame.beam(name).inertia / (frame.beam(name).depth / 2) for name in root_beams]
     return periods, np.concatenate([displacements, moments / moduli])
+
+
+def sway(posts, record, tie=None, substeps: int = 8, elements: int = 6) -> tuple[np.ndarray, np.ndarray]:
+    """The peak root moments and top displacements of posts on stands, of which the first two may be tied."""
+    nodes, beams = [], []
+    for number, post in enumerate(posts):
+        x, z, section = 5.0 * number, post.stand.height, tube_section(post.diameter, post.thickness)
+        top = x + post.length * np.sin(post.tilt), z + post.length * np.cos(post.tilt)
+        foot, flange, tip = (f"{name} {number}" for name in ("foot", "flange", "top"))
+        nodes += [Node(foot, x, 0, fixed=True), Node(flange, x, z), Node(tip, *top, mass=post.top_mass)]
+        beams.append(
+            Beam(f"stand {number}", foot, flange, post.stand.rigidity, 1e3, 1.0, 1.0, post.stand.mass)
+        )
+        beams.append(
+            Beam(
+                f"post {number}",
+                flange,
+                tip,
+                post.modulus,
+                mass=post.mass,
+                spring=post.flange_stiffness,
+                **section,
+            )
+        )
+    frame, count = Frame(tuple(nodes), tuple(beams), posts[0].damping), len(posts)
+    tops, roots = ([f"{name} {number}" for number in range(count)] for name in ("top", "post"))
+    _, peaks = analyse(frame, record, tops, roots, substeps, elements, tie)
+    moduli = [frame.beam(name).inertia / (frame.beam(name).depth / 2) for name in roots]
+    return peaks[count:] * moduli, peaks[:count]

@@ -137,3 +137,15 @@ def at2(values, dt=0.01, kind="ACCELERATION TIME SERIES IN UNITS OF G", componen
 
 
 WAVE = (0.3 * np.sin(np.arange(200) / 7) * np.exp(-np.arange(200) / 90)).round(5)
+
+
+def reference_posts():
+    posts = {}
+    for row in reference("posts"):
+        length, mass, diameter, wall, modulus, flange, top, *stand, damping, strength, _ = map(
+            float, [*row.values()][1:]
+        )
+        posts[row["post"]] = q.Post(
+            length, mass, diameter, wall, modulus, strength, flange, top, q.Stand(*stand), damping
+        )
+    return posts

@@ -32,7 +32,8 @@ def test_own_curves_in_xml_and_csv(tmp_path, metric, shaking, alpha):
     )
     table = "FACILITY_NAME,LAT,LON,METRIC," + ",".join(f"METRIC:ALPHA:{c},METRIC:BETA:{c}" for c in levels)
     table += f"\nA,37.5,-122,{metric},{alpha / 2},0.6,{alpha},0.6\n"
-    exact = stats.norm.cdf(np.log(shaking / alpha) / 0.6)
+    excess = shaking - alpha if metric == "MMI" else np.log(shaking / alpha)  # MMI is a log already
+    exact = stats.norm.cdf(excess / 0.6)
     for kind, content in {"xml": xml, "csv": table}.items():
         assert ranked(tmp_path, kind, content)["probability"] == pytest.approx([exact], abs=1e-3)
 

@@ -74,6 +74,9 @@ POLE = {
     "beams": [{"name": "b", "start": "foot", "end": "top", "modulus": "70 GPa", "diameter": 0.2}],
     "demands": [{"name": "d", "displacement": "top", "limit": "5 cm"}],
 }
+POST = {"name": "p", "height": 3, "mass": 400, "diameter": 0.2, "strength": 9e3, "frequency": 4}
+PAIR = [{"name": "a", "typical": "500 kV breaker"}, {"name": "b", "typical": "500 kV switch"}]
+STRENGTH = {"name": "d", "post": "p", "vary": "strength", "first": 5e3, "last": 9e3, "count": 2}
 
 
 def room(**keys):
@@ -125,6 +128,13 @@ STUDIES = [
     ("inventories.items", room(friction=0.2, edge_distance=0.05, sliding_damage=1)),
     ("structures", SHAKEN | {"structures": [POLE]}),
     *((f"structures.{key}", SHAKEN | {"structures": [POLE]}) for key in ("nodes", "beams", "demands")),
+    ("posts", SHAKEN | {"posts": [POST]}),
+    ("posts", SHAKEN | {"posts": PAIR[:1]}),
+    (
+        "conductors",
+        SHAKEN | {"posts": PAIR, "conductors": [{"name": "c", "between": ["a", "b"], "slack": 0.01}]},
+    ),
+    ("designs", SHAKEN | SITE | {"posts": [POST], "designs": [STRENGTH]}),
     ("components", SYSTEM),
     ("systems", SYSTEM),
     (

@@ -1,5 +1,6 @@
 import json
 
+import matplotlib.pyplot as plt
 import pytest
 
 import quakeyard as q
@@ -16,6 +17,7 @@ def run(name, folder):
     assert results.keys() <= results_schema()["properties"].keys()
     assert (folder / "out" / "report.html").read_text("utf-8").count("<figure") >= 2
     assert len(results.to_frame()) and results.plot() is not None
+    plt.close("all")
     return results
 
 
@@ -115,7 +117,17 @@ def check_transformer(results):
     assert model["joint"]["complete"][9] == pytest.approx(model["states"][-1]["lower"][67], abs=0.2)
 
 
+def check_bay(results):
+    verdicts = {post["name"]: post["risk"][0]["verdict"] for post in results["posts"]}
+    assert verdicts["Arrester"] == "misses" and verdicts["Breaker"] == "meets"
+    slack, strength = results["designs"]
+    assert slack["least"] > slack["values"][0] and strength["least"] > strength["values"][0]
+    rates = [risk["annual_rate"] for risk in strength["risk"]]
+    assert rates == sorted(rates, reverse=True)
+
+
 CHECKS = {
+    "switchyard-bay": check_bay,
     "toppling-mexico": check_mexico,
     "transformer-yard": check_yard,
     "toppling": check_toppling,

@@ -21,7 +21,7 @@ from quakeyard.studies.running import working
 from quakeyard.work.store import Store
 from tests.support import RECORDS, command, example, write
 
-ITEMS = 16
+ITEMS = 24
 PIECES_EACH = len(toppling_tasks(q.Block(1, 2), None, q.load_suite("p695-far-field"), np.ones((44, 1))))
 STUDY = (
     "format = 1\n"

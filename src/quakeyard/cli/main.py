@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from quakeyard.cli import curves, records, results, studies, watching
+from quakeyard.cli import curves, posts, records, results, studies, watching
 from quakeyard.cli.output import complain, fit_the_console
 from quakeyard.files.errors import InputError
 from quakeyard.version import VERSION
@@ -16,7 +16,7 @@ app = typer.Typer(
 )
 for _command in (
     *(studies.example, studies.run, studies.assess, watching.watch, studies.serve),
-    *(records.record, records.rock, records.slide),
+    *(records.record, records.rock, records.slide, posts.sway),
     *(curves.catalog, curves.fit, curves.risk, curves.export),
     *(results.compare, results.workbook, studies.store, studies.schema),
 ):

@@ -57,7 +57,9 @@ def record(
     finish({"records": entries, "ieee_693": required}, warnings, as_json, tables=[measures_table(entries)])
 
 
-def _chosen(source: str, unit: str | None, dt: str | None, component: int | None, pga: str | None) -> Any:
+def chosen_record(
+    source: str, unit: str | None, dt: str | None, component: int | None, pga: str | None
+) -> Any:
     from quakeyard.files.errors import require_range
     from quakeyard.steps.records import find_records, pick_record
 
@@ -67,7 +69,7 @@ def _chosen(source: str, unit: str | None, dt: str | None, component: int | None
     )
 
 
-def _save(result: Any, shaking: Any, plot: Path | None, history: Path | None) -> None:
+def save_response(result: Any, shaking: Any, plot: Path | None, history: Path | None) -> None:
     from quakeyard.files.writing import csv_bytes, write_new
 
     save_plot(plot, lambda: [chart_of(shaking), chart_of(result)])
@@ -158,7 +160,7 @@ def rock(
             raise InputError("give bolts, or the flags of another support, not both.")
         support = _bolted(block, bolts, bolt_spacing, stretch_length, mass)
     with collect_warnings() as warnings:
-        shaking = _chosen(source, unit, dt, component, pga)
+        shaking = chosen_record(source, unit, dt, component, pga)
     if any(value is not None for value in (friction, wall_gap, vertical, bolts)):
         from quakeyard.response.shaking import Elevation, follow
         from quakeyard.steps.records import vertical_for
@@ -170,12 +172,12 @@ def rock(
         shaken = follow(
             Elevation(block, support, friction, wall=flag("wall-gap", wall_gap, "length")), shaking, upward
         )
-        _save(shaken, shaking, plot, history)
+        save_response(shaken, shaking, plot, history)
         return _finish_shaking(shaken, shaking, list(dict.fromkeys(warnings + more)), as_json)
     from quakeyard.response.rocking import rock as solve
 
     result = solve(block, shaking, support, linearized)
-    _save(result, shaking, plot, history)
+    save_response(result, shaking, plot, history)
     peak = (
         f"stands, with a peak rotation of {result.peak_rotation:.4g} rad "
         f"({result.peak_rotation / block.slenderness:.0%} of its tipping angle)"
@@ -239,9 +241,9 @@ def slide(
     from quakeyard.response.sliding import slide as solve
 
     with collect_warnings() as warnings:
-        shaking = _chosen(source, unit, dt, component, pga)
+        shaking = chosen_record(source, unit, dt, component, pga)
     result = solve(shaking, friction, static_friction=static_friction)
-    _save(result, shaking, plot, history)
+    save_response(result, shaking, plot, history)
     line = (
         f"In {shaking.name} at {shaking.pga:.3g} g, the block slides up to {result.peak_displacement:.4g} "
         f"m, and ends {abs(result.final_displacement):.4g} m from where it stood."

@@ -74,6 +74,8 @@ UNITS: dict[str, dict[str, float]] = {
         for spelling in (f"{name}{arm}", f"{name}-{arm}", f"{arm}{name}", f"{arm}-{name}")
     }
     | {"n-m": 1.0, "kn-m": 1e3},
+    "rigidity": {"nm2": 1.0, "knm2": 1e3, "mnm2": 1e6, "kipin2": 2.869815, "kip-in2": 2.869815},
+    "stiffness": {"n/m": 1.0, "kn/m": 1e3, "n/mm": 1e3, "kn/mm": 1e6, "lb/in": 175.1268, "kip/in": 175126.8},
     "power": {"mw": 1.0, "mva": 1.0, "kw": 0.001, "gw": 1000.0},
 }
 # Where practice differs too much between users for a data file to go without a unit.

@@ -205,6 +205,13 @@ def branches_of(hazard: HazardCurve) -> tuple[tuple[HazardCurve, ...], Array]:
     )
 
 
+def level_at(hazard: HazardCurve, annual_rate: float) -> float:
+    """The intensity that is exceeded that often, or the end of the curve if none is."""
+    return float(
+        np.exp(np.interp(-np.log(annual_rate), -np.log(hazard.annual_rates), np.log(hazard.intensities)))
+    )
+
+
 def rate_density(hazard: HazardCurve, logs: Array) -> Array:
     """−dλ / d ln y, at each ln y."""
     rates, slopes = hazard._along(logs)

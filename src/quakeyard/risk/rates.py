@@ -115,6 +115,10 @@ class Target:
         require_range("the target probability", self.probability, 1e-12, 0.999999)
         require_positive("years", self.years)
 
+    @property
+    def annual_rate(self) -> float:
+        return -math.log1p(-self.probability) / self.years
+
 
 @dataclass(frozen=True)
 class Risk:

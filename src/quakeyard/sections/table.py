@@ -50,6 +50,8 @@ SECTIONS = (
     Section("curves", place=11),
     Section("equipment", place=8, introduces=("designs",), shakes=True),
     Section("supports", serves=("equipment",)),
+    Section("posts", place=8, introduces=("designs",), shakes=True),
+    Section("conductors", serves=("posts",)),
     Section("structures", place=9, shakes=True),
     Section("inventories", place=3, shakes=True),
     Section("substations", place=10),

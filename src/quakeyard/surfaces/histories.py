@@ -25,7 +25,9 @@ class Histories:
     levels: Array
     outcomes: Array
     periods: tuple[float, ...] = ()  # at which the model resonates
+    scatter: float = 0.0  # of the capacity, in the log of a motion's scale
     _fits: dict[tuple[str, ...], Probit] = field(default_factory=dict)
+    _level_slopes: dict[tuple[str, ...], float] = field(default_factory=dict)
 
     @property
     def wanted(self) -> tuple[str, ...]:
@@ -40,9 +42,16 @@ class Histories:
             self._fits[measures] = fit_surface(*self.table(measures), self.onset)
         return self._fits[measures]
 
-    def slopes(self, measures: tuple[str, ...]) -> Array:
-        """Of z with each measure's log."""
-        return fit_plane(*self.table(measures), self.onset).slopes
+    def plane(self, measures: tuple[str, ...]) -> Probit:
+        """The fit on which z is straight in each measure's log."""
+        return fit_plane(*self.table(measures), self.onset)
+
+    def level_slope(self, measures: tuple[str, ...]) -> float:
+        """Of z with the log of a motion's scale, for a model that has no onset."""
+        if measures not in self._level_slopes:
+            low, high = self.plane(measures).scores(np.outer([0.0, 1.0], np.ones(len(measures))))
+            self._level_slopes[measures] = float(high - low)
+        return self._level_slopes[measures]
 
     def fitted_rows(self, measures: tuple[str, ...]) -> Array | slice:
         """PGA alone cannot tell a replay from a record, so replays would only blur it."""
@@ -72,15 +81,13 @@ class Histories:
 class LinearHistories(Histories):
     """For a linear model one level serves, and `outcomes` holds the log of demand over capacity there."""
 
-    scatter: float = 0.0
-
     def fit(self, measures: tuple[str, ...]) -> Probit:
         if measures not in self._fits:
             self._fits[measures] = fit_demand_plane(*self.table(measures), self.scatter)
         return self._fits[measures]
 
-    def slopes(self, measures: tuple[str, ...]) -> Array:
-        return self.fit(measures).slopes
+    def plane(self, measures: tuple[str, ...]) -> Probit:
+        return self.fit(measures)
 
 
 def stand_in(measure: str, periods: dict[str, float]) -> str:

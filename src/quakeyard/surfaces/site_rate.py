@@ -20,7 +20,14 @@ UNFAMILIAR_ERROR = 0.4  # more, if all of the risk is from unfamiliar shaking
 FEWEST_IN_TAIL = 20
 UNFAMILIAR_WARNING = 0.5
 _SAME_PERIOD = 1.35  # a period within this factor of one of ours stands for it
+_RIGID = 0.05  # s. PGA stands for shorter periods.
 _SAMPLE = 4000
+_FEWEST_FOR_ROUGHNESS = 50
+_ROUGHNESS = (0.75, 1.25)  # events that leave out their scatter must not pass for smooth shaking
+# Between two periods that a site gives, a record's own peaks and troughs are already in the fit's scatter.
+# This share of them is taken to be common to all of the site's earthquakes. It is a judgment.
+_SHARED_BY_A_SITE = 1 / 3
+_STIFF = 0.35  # s. From a period below this to PGA, the spectrum is bracketed too.
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,8 @@ def site_rate(histories: Histories, events: Events) -> SiteRate:
     measures = histories.measures_at(events)
     fit = histories.fit(measures)
     scores = fit.scores(logs_of(events, measures, slice(None)))
+    sharpening = _sharpening(histories, events, measures, events.annual_rates * ndtr(scores))
+    scores = scores * sharpening
     parts = events.annual_rates * ndtr(scores)
     rate = float(parts.sum())
     # By the rule of three, shaking beyond a whole sample may still come this often.
@@ -46,7 +55,9 @@ def site_rate(histories: Histories, events: Events) -> SiteRate:
     in_tail = float(1 / ((parts / rate) ** 2).sum())
     # The rate's growth with each event's z, summed over a sample drawn in proportion to it.
     growth = events.annual_rates * np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi) / rate
-    gradient = growth.sum() * fit.gradients(logs_of(events, measures, _sample(growth))).mean(axis=0)
+    gradient = (
+        sharpening * growth.sum() * fit.gradients(logs_of(events, measures, _sample(growth))).mean(axis=0)
+    )
     typical = logs_of(events, measures, _sample(parts))
     shapes = typical - typical[:, :1]
     unfamiliar, lacking = (
@@ -62,12 +73,48 @@ def site_rate(histories: Histories, events: Events) -> SiteRate:
     missing = {name: math.exp(growth.sum() * _shift(histories, measures, (name,))) for name in lacking}
     evidence = Evidence(list(measures), missing, in_tail, unfamiliar, errors, _shape(events, measures, parts))
     _warn_of(evidence, unseen)
+    if not histories.periods and (factor := math.exp(errors["missing_measures"])) > 1.25:
+        warn(
+            f"The events lack {listing(missing)}, which are taken to be as in the records. "
+            f"That leaves the rate uncertain by a factor of {factor:.2g} (one standard deviation)."
+        )
     if histories.periods and lacking:
         warn(
             f"The site gives no spectral period near the item's own: {listing(lacking)}. Those on either "
-            "side stand in."
+            "side stand in, and the interval is wider for it."
         )
     return SiteRate(rate, unseen if in_tail < FEWEST_IN_TAIL else 0.0, evidence, parts)
+
+
+def _sharpening(histories: Histories, events: Events, measures: tuple[str, ...], parts: Array) -> float:
+    """The factor on z for a site whose spectra are smoother, or more jagged, than the records'.
+
+    A resonant item feels the peaks and troughs between the periods that a site gives. They cannot be seen,
+    but how far each given period strays from what the others predict can, in events and in records alike.
+    """
+    spectral = [column for column, name in enumerate(measures) if period_of(name)]
+    if not histories.periods or len(spectral) < 2 or not parts.sum() > 1e-100:
+        return 1.0
+    # As strong as those that bring the risk, but of every shape.
+    levels = events.measures[PGA]
+    strong = np.flatnonzero(levels >= np.quantile(levels[_sample(parts)], 0.02) / 2)
+    if strong.size < _FEWEST_FOR_ROUGHNESS:
+        return 1.0
+    logs = logs_of(events, measures, strong[:: math.ceil(strong.size / _SAMPLE)])
+    ratios = _strays(logs - logs[:, :1], spectral) / _strays(histories.replays.shapes(measures), spectral)
+    roughness = np.clip(np.exp(np.log(ratios).mean()), *_ROUGHNESS)
+    whole = 1 / max(histories.level_slope(measures), 1e-3)
+    of_records = math.sqrt(max(whole**2 - histories.scatter**2, 0))
+    return whole / math.sqrt(whole**2 - (1 - roughness**2) * of_records**2)
+
+
+def _strays(shapes: Array, columns: list[int]) -> Array:
+    """The deviation of each of those columns from what the others predict. The first, PGA's, is zero."""
+    deviations = []
+    for column in columns:
+        others = np.column_stack([np.ones(len(shapes)), np.delete(shapes, [0, column], axis=1)])
+        deviations.append((shapes[:, column] - others @ np.linalg.lstsq(others, shapes[:, column])[0]).std())
+    return np.maximum(deviations, 1e-6)
 
 
 def _sample(weights: Array) -> Array:
@@ -89,6 +136,8 @@ def _lacking(wanted: tuple[str, ...], measures: tuple[str, ...]) -> tuple[str, .
     periods = {name: period for name in measures if (period := period_of(name))}
 
     def is_covered(name: str) -> bool:
+        if (period_of(name) or math.inf) <= _RIGID:
+            return True
         if periods and (period := period_of(name)):
             return abs(math.log(periods[stand_in(name, periods)] / period)) < math.log(_SAME_PERIOD)
         return name in measures
@@ -101,10 +150,15 @@ def _shift(histories: Histories, known: tuple[str, ...], lacking: tuple[str, ...
     if not lacking:
         return 0.0
     shapes = histories.replays.shapes((*known, *lacking))
-    told = shapes[:, len(known) :] @ histories.slopes((*known, *lacking))[len(known) :]
+    told = shapes[:, len(known) :] @ histories.plane((*known, *lacking)).slopes[len(known) :]
     given = np.column_stack([np.ones(len(shapes)), shapes[:, 1 : len(known)]])
     untold = told - given @ np.linalg.lstsq(given, told)[0]
-    return float(untold.std() / math.hypot(1, untold[histories.fitted_rows(known)].std()))
+    shift = float(untold.std() / math.hypot(1, untold[histories.fitted_rows(known)].std()))
+    periods = [period for name in known if (period := period_of(name))]
+    is_bracketed = (
+        histories.periods and periods and max(histories.periods) < max(periods) and min(periods) < _STIFF
+    )
+    return shift * _SHARED_BY_A_SITE if is_bracketed else shift
 
 
 def _share_unfamiliar(histories: Histories, fit: Probit, measures: tuple[str, ...], shapes: Array) -> float:
@@ -122,11 +176,6 @@ def _warn_of(evidence: Evidence, unseen: float) -> None:
         warn(
             f"{evidence.share_unfamiliar:.0%} of the risk comes from shaking unlike any record that the "
             "surface was fitted to. Add records like the site's."
-        )
-    if (factor := math.exp(evidence.errors["missing_measures"])) > 1.25:
-        warn(
-            f"The events lack {listing(evidence.missing)}, which are taken to be as in the records. "
-            f"That leaves the rate uncertain by a factor of {factor:.2g} (one standard deviation)."
         )
 
 

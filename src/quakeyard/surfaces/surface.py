@@ -145,7 +145,18 @@ def limit_surface(limit: Limit, records: Iterable[Record] | None = None) -> Surf
             bound,
         )
     source = f"{kind} surface from {failed.size:,} histories of {suite.source or f'{len(suite)} records'}"
-    return Surface(source, Histories(replays, onset, levels, failed, periods))
+    scatter = limit.scatter and limit.scatter / _growth(
+        limit, replays.suite, _staggered(spans[0], len(units)) * units
+    )
+    return Surface(source, Histories(replays, onset, levels, failed, periods, scatter))
+
+
+def _growth(limit: Limit, suite: Suite, scales: Array) -> float:
+    """The slope of log demand on log scale, where demand is near capacity. A conductor makes it steep."""
+    usage = np.log(np.maximum(limit.usage(limit.model.peaks(suite, scales)), 1e-12))
+    slopes = np.diff(usage) / np.diff(np.log(scales))
+    crossing = (usage[:, :-1] < 0) & (usage[:, 1:] >= 0)
+    return max(float(np.median(slopes[crossing])), 1.0) if crossing.any() else 1.0
 
 
 def _failures(limit: Limit, suite: Suite, scales: Array) -> Array:

@@ -18,11 +18,12 @@ from quakeyard.files.errors import InputError, collect_warnings
 from quakeyard.files.plain import plain
 from quakeyard.fragility.cataloging import load_catalog
 from quakeyard.report.document import TEMPLATES, environment
+from quakeyard.response.post_tables import TYPICAL
 from quakeyard.steps.catalog import catalog_entries, comparison, exported
 from quakeyard.steps.report import comparison_chart
 from quakeyard.studies.examples import example_titles
 from quakeyard.systems.substations import TEMPLATES as VOLTAGES
-from quakeyard.web import layouts, studies, toppling, uploads, watched, yard
+from quakeyard.web import layouts, studies, sway, toppling, uploads, watched, yard
 from quakeyard.web.guard import Guard
 from quakeyard.web.library import ConflictError, Library, NoSuchStudyError
 from quakeyard.web.runs import MOST_QUEUED, QueueFullError, Runs
@@ -30,6 +31,7 @@ from quakeyard.web.studies import REPORT_POLICY, uploaded_files
 
 PAGES = {
     "/": ("toppling", "Will it topple?"),
+    "/sway": ("sway", "Posts in a line"),
     "/yard": ("yard", "Draw a yard"),
     "/catalog": ("catalog", "Catalog"),
     "/studies": ("studies", "Studies"),
@@ -96,6 +98,7 @@ def _page(request: Request) -> str:
     name, title = PAGES[request.url.path]
     choices: dict[str, Any] = {"toppling": toppling.record_names, "studies": example_titles}
     choices |= {"after": lambda: VOLTAGES, "yard": lambda: layouts}
+    choices |= {"sway": lambda: {"posts": TYPICAL, "records": toppling.record_names()}}
     return _pages.get_template(f"{name}.html").render(
         name=name, title=title, pages=PAGES, choices=choices.get(name, dict)()
     )
@@ -123,6 +126,11 @@ def toppling_answer(form: dict[str, str]) -> Any:
 @router.post("/api/history")
 def toppling_history(form: dict[str, str]) -> Any:
     return toppling.history(form)
+
+
+@router.post("/api/sway")
+def sway_answer(form: sway.Form) -> Any:
+    return sway.answer(form)
 
 
 @router.get("/api/catalog")

@@ -9,10 +9,13 @@ from quakeyard.files import units
 from quakeyard.files.errors import InputError, listing, require_positive, warn
 from quakeyard.response.bolt_tables import GRADES, STOCK_SIZES, grade_name, size_name, stress_area
 from quakeyard.response.bolts import STEEL_KEYS
+from quakeyard.response.lines import BREAKING
 from quakeyard.response.models import Limit
 from quakeyard.response.rigid import BREAK, FAILURE, SLACK, TOPPLING
 from quakeyard.risk.design import choose_design, risks_of
+from quakeyard.risk.rates import Risk, Target
 from quakeyard.sections.designs import keys
+from quakeyard.sections.designs.posts import posts_judged, varied_limit
 from quakeyard.sections.designs.results import DesignResult
 from quakeyard.sections.equipment.keys import Equipment
 from quakeyard.sections.equipment.mountings import (
@@ -26,12 +29,19 @@ from quakeyard.sections.hazard.compute import hazard_curve
 from quakeyard.sections.hazard.keys import Hazard
 from quakeyard.sections.records.keys import Records
 from quakeyard.sections.shared.analyses import analysis_of, records_for_surface
+from quakeyard.sections.shared.curves.report import severity
 from quakeyard.sections.supports.keys import Support
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once
 
 _OF_BOLTS = ("bolt_size", "bolts", "bolt_grade")
 _KINDS = {"strength_ratio": "anchors"} | dict.fromkeys(_OF_BOLTS, "bolts")
+_DIMENSIONS = {
+    "strength_ratio": "number",
+    "damping": "number",
+    "strength": "moment",
+    "stand_rigidity": "rigidity",
+}
 _LIMITS = {"slack": SLACK} | dict.fromkeys(_OF_BOLTS, BREAK)
 
 
@@ -61,9 +71,53 @@ def _least_bolts(workspace: Workspace, name: str | None) -> dict[str, Any]:
     return _least_bolts(workspace, entry.bolts_from) | {other.vary: least}
 
 
+def _risks(workspace: Workspace, entry: keys.Design, limits: dict[str, Limit]) -> list[Risk]:
+    site = workspace.find(Hazard, entry.hazard)
+    if site.has_events:
+        analysis = analysis_of(workspace, records_for_surface(workspace, entry.records), site.name)
+    else:
+        analysis = analysis_of(workspace, workspace.find(Records, entry.records).name, None)
+    return risks_of(limits, analysis, hazard_curve(workspace, site.name), _target(workspace, entry))
+
+
+def _target(workspace: Workspace, entry: keys.Design) -> Target:
+    if entry.probability is None:
+        return workspace.target
+    return replace(workspace.target, probability=entry.probability)
+
+
+def _described(workspace: Workspace, entry: keys.Design, risks: list[Risk], **details: Any) -> DesignResult:
+    values = list(_choices(entry))
+    return DesignResult(
+        **vars(choose_design(values, risks, _target(workspace, entry))),
+        name=entry.name,
+        vary=entry.vary,
+        hazard=workspace.find(Hazard, entry.hazard).name,
+        values=values,
+        risk=risks,
+        probability=entry.probability,
+        **details,
+    )
+
+
 @made_once(keys.Design)
 def _result(workspace: Workspace, entry: keys.Design) -> DesignResult:
-    item, site = workspace.find(Equipment, entry.equipment), workspace.find(Hazard, entry.hazard)
+    return _of_equipment(workspace, entry) if entry.equipment else _of_posts(workspace, entry)
+
+
+def _of_posts(workspace: Workspace, entry: keys.Design) -> DesignResult:
+    posts, worst = posts_judged(workspace, entry), []
+    for value in _choices(entry):
+        limits = {
+            f"{name}, {entry.vary} {value:g}": varied_limit(workspace, entry, name, value) for name in posts
+        }
+        worst.append(max(_risks(workspace, entry, limits), key=severity))
+    names = posts[0] if len(posts) == 1 else f"each of {posts[0]} and {posts[1]}"
+    return _described(workspace, entry, worst, equipment=names, support="", limit=BREAKING)
+
+
+def _of_equipment(workspace: Workspace, entry: keys.Design) -> DesignResult:
+    item = workspace.find(Equipment, entry.equipment)
     support, choices = _support(workspace, entry, item), _choices(entry)
     if entry.vary in _OF_BOLTS and entry.given("count"):
         warn("Its count is not used, as every choice of bolts from first to last is tried.")
@@ -73,25 +127,13 @@ def _result(workspace: Workspace, entry: keys.Design) -> DesignResult:
         f"{entry.name}, {entry.vary} {choice}": _limit(*each, limit)
         for choice, each in zip(choices.values(), varied, strict=True)
     }
-    if site.has_events:
-        analysis = analysis_of(workspace, records_for_surface(workspace, entry.records), site.name)
-    else:
-        analysis = analysis_of(workspace, workspace.find(Records, entry.records).name, None)
-    target = workspace.target
-    if entry.probability is not None:
-        target = replace(target, probability=entry.probability)
-    risks = risks_of(limits, analysis, hazard_curve(workspace, site.name), target)
     bolts = [str(mounting.support) for _, mounting in varied]
-    return DesignResult(
-        **vars(choose_design(list(choices), risks, target)),
-        name=entry.name,
+    return _described(
+        workspace,
+        entry,
+        _risks(workspace, entry, limits),
         equipment=item.name,
         support=support.name,
-        vary=entry.vary,
-        hazard=site.name,
-        values=list(choices),
-        risk=risks,
-        probability=entry.probability,
         limit=None if limit == TOPPLING else limit,
         labels=bolts if entry.vary in _OF_BOLTS else None,
         bolts=bolts[0] if support.kind == "bolts" and entry.vary not in _OF_BOLTS else None,
@@ -125,7 +167,7 @@ def _choices(entry: keys.Design) -> dict[float, Any]:
         first, last = (units.quantity(value, "number") for value in (entry.first, entry.last))
         choices = {count: count for count in range(4, 202, 2)}
     else:
-        dimension = "number" if entry.vary == "strength_ratio" else "length"
+        dimension = _DIMENSIONS.get(entry.vary, "length")
         first, last = (units.quantity(value, dimension) for value in (entry.first, entry.last))
         choices = {value: value for value in np.linspace(first, last, entry.count).round(12).tolist()}
     choices = {value: choices[value] for value in sorted(choices) if first <= value <= last}

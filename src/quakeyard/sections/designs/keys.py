@@ -4,18 +4,35 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
+from quakeyard.files.errors import InputError
 from quakeyard.studies.keys import Named, Number, note_unit
+
+OF_POSTS = ("slack", "stand_rigidity", "strength", "damping")
 
 
 class Design(Named):
-    """The least anchor strength, base width, slack, or size, number or grade of bolts that meets the target."""
+    """The least bolts, anchors, width, slack, stand, strength or damping that meets the target."""
 
-    equipment: str
-    """The item."""
+    equipment: str | None = None
+    """The rigid item."""
+    post: str | None = None
+    """Or the post, which must not break."""
+    conductor: str | None = None
+    """Or the conductor whose slack varies. The worse of its two posts counts, unless one is named."""
     support: str | None = None
     """Its support, if it has several. Bolts that are written on the item are `bolted`."""
-    vary: Literal["strength_ratio", "half_width", "bolt_size", "bolts", "bolt_grade", "slack"]
-    """What to vary."""
+    vary: Literal[
+        "strength_ratio",
+        "half_width",
+        "bolt_size",
+        "bolts",
+        "bolt_grade",
+        "slack",
+        "stand_rigidity",
+        "strength",
+        "damping",
+    ]
+    """What to vary. A post takes the last four, and with no conductor named, the slack of all of its own."""
     first: float | str
     """The least value to try."""
     last: float | str
@@ -37,6 +54,18 @@ class Design(Named):
 
     @model_validator(mode="after")
     def _form(self, info: ValidationInfo) -> Self:
+        if self.equipment is None and self.conductor is None and self.post is None:
+            raise InputError("say what it is for: equipment, a post or a conductor.")
+        if self.equipment is not None:
+            foreign = self.given("post", "conductor") + [self.vary] * (self.vary in OF_POSTS[1:])
+        else:
+            foreign = self.given("support", "limit", "bolts_from") + [self.vary] * (self.vary not in OF_POSTS)
+        if foreign:
+            raise InputError(
+                f"a design of {'equipment' if self.equipment else 'posts'} cannot take {foreign[0]}."
+            )
+        if self.conductor and self.vary != "slack":
+            raise InputError("of a conductor, only the slack can vary.")
         if self.vary in ("half_width", "slack"):
             note_unit(info.context, "first", self.first, "length")
             note_unit(info.context, "last", self.last, "length")

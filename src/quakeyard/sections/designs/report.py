@@ -15,18 +15,27 @@ _WHAT = {
     "bolts": ("number of bolts", ""),
     "bolt_grade": ("grade of bolt", " MPa"),
     "slack": ("slack", " m"),
+    "stand_rigidity": ("rigidity of the stand", " N·m²"),
+    "strength": ("strength", " N·m"),
+    "damping": ("damping", ""),
 }
 _AXES = {"bolt_size": "Stress area of a bolt", "bolt_grade": "Yield stress"}
+
+
+def _shown(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:g}"
 
 
 def _design(entry: DesignResult, about: About) -> Part:
     (what, unit), accepted = _WHAT[entry.vary], entry.probability or about.target.probability
     values, risks = entry.values, entry.risk
-    names = dict(zip(values, entry.labels or [f"{value:g}{unit}" for value in values], strict=True))
+    names = dict(zip(values, entry.labels or [_shown(value) + unit for value in values], strict=True))
     target = f"the target of {words.percent(accepted)} in {years_of(about)} at {entry.hazard}"
     item = entry.equipment + (f", on {entry.bolts}," if entry.bolts else "")
     if entry.limit:
-        target += f", for the chance that {EVENTS.get(entry.limit, 'it fails')},"
+        target += (
+            f", for the chance that {(EVENTS | {'breaking': 'it breaks'}).get(entry.limit, 'it fails')},"
+        )
     if entry.least is None:
         value, best = min(zip(values, risks, strict=True), key=lambda pair: pair[1].probability)
         answers = [
@@ -78,7 +87,7 @@ def _design(entry: DesignResult, about: About) -> Part:
             [[name, *row] for name, row in zip(entry.labels, rows, strict=True)],
         )
     note = (
-        "Every value is analysed in full, since risk need not fall as anchors grow stronger. "
+        "Every value is analysed in full, since risk need not fall as a value grows. "
         "Nothing is known between the values tried."
     )
     table = Table(f"design-{entry.name}", "Every value tried", fields, rows)

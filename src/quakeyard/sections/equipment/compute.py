@@ -14,18 +14,14 @@ from quakeyard.sections.equipment.cases import Case, cases_of
 from quakeyard.sections.equipment.fleet import answers_of, by_earthquake
 from quakeyard.sections.equipment.mountings import block_of
 from quakeyard.sections.equipment.results import AnchorValue, BoltsResult, EquipmentResult
-from quakeyard.sections.hazard.compute import hazard_curve, hazards_suited
-from quakeyard.sections.shared.analyses import analysis_of, warn_of_other_sites
+from quakeyard.sections.shared.analyses import analysis_of, hazards_of, warn_of_other_sites
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, remembered
 
 
 @remembered
 def _setting(workspace: Workspace, records: str | None, site: str | None) -> Setting:
-    sites = (
-        [site] if site else [each.name for each in hazards_suited(workspace, records) if not each.has_events]
-    )
-    hazards = {name: hazard_curve(workspace, name) for name in sites}
+    hazards = hazards_of(workspace, records, site)
     return Setting(analysis_of(workspace, records, site), workspace.target, hazards)
 
 

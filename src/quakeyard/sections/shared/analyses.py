@@ -1,9 +1,10 @@
 """Which records and sites a study shakes its models in."""
 
 from quakeyard.files.errors import warn
+from quakeyard.hazard.curve import HazardCurve
 from quakeyard.motion.p695 import all_records
 from quakeyard.risk.analysis import Analysis
-from quakeyard.sections.hazard.compute import events_of, hazards_suited
+from quakeyard.sections.hazard.compute import events_of, hazard_curve, hazards_suited
 from quakeyard.sections.records.compute import scaled_suite, suite
 from quakeyard.sections.records.keys import Records
 from quakeyard.studies.workspace import Workspace, remembered
@@ -18,6 +19,14 @@ def analysis_of(workspace: Workspace, records: str | None, site: str | None) -> 
         shaken = all_records() if records is None else suite(workspace, records)
     events = None if site is None else events_of(workspace, site)
     return Analysis(shaken, workspace.levels, workspace.measure, events, workspace.settings.seed, records)
+
+
+def hazards_of(workspace: Workspace, records: str | None, site: str | None) -> dict[str, HazardCurve]:
+    """Those that the curves of an analysis go under: its own site's, or else all that have no events."""
+    sites = (
+        [site] if site else [each.name for each in hazards_suited(workspace, records) if not each.has_events]
+    )
+    return {name: hazard_curve(workspace, name) for name in sites}
 
 
 def records_for_surface(workspace: Workspace, name: str | None) -> str | None:

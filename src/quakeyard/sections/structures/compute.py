@@ -1,6 +1,6 @@
 """Flexible equipment: modes, demands, demand models and damage states."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,17 +10,34 @@ from quakeyard.files.errors import InputError, located, require_unique
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.demand import counted_jointly, fit_demand
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.fragility.states import series_states
+from quakeyard.fragility.states import DamageStates, series_states
 from quakeyard.motion.intensity import scale_factors
-from quakeyard.response.flexing import Modes, displacement_gauge, find_modes, peak_demands, stress_gauge
+from quakeyard.response.flexing import (
+    Flexing,
+    Modes,
+    displacement_gauge,
+    find_modes,
+    peak_demands,
+    stress_gauge,
+)
 from quakeyard.response.frames import Beam, Frame, Node, tube_section
+from quakeyard.response.models import Limit
+from quakeyard.risk.analysis import AT_SITE
+from quakeyard.sections.hazard.compute import hazards_suited
 from quakeyard.sections.records.compute import scaled_suite
 from quakeyard.sections.records.keys import Records
-from quakeyard.sections.shared.curves.compute import curve_result
+from quakeyard.sections.shared.analyses import (
+    analysis_of,
+    hazards_of,
+    records_for_surface,
+    warn_of_other_sites,
+)
+from quakeyard.sections.shared.curves.compute import under_hazards
+from quakeyard.sections.shared.curves.results import CurveResult
 from quakeyard.sections.structures import keys
 from quakeyard.sections.structures.results import DemandResult, StructureResult
 from quakeyard.studies.section import Computation
-from quakeyard.studies.workspace import Workspace, for_each, made_once
+from quakeyard.studies.workspace import Workspace, for_each, made_once, remembered
 
 _SHAPES_KEPT = 4
 
@@ -92,9 +109,55 @@ def _analysed(workspace: Workspace, entry: keys.Structure) -> Analysed:
     return Analysed(curve, frame, modes, described, dict(zip(entry.states, joint, strict=True)))
 
 
+@remembered
+def _at_site(workspace: Workspace, name: str, site: str) -> Curve:
+    """Each state from a surface, on which any demand may reach its limit."""
+    entry, own = workspace.find(keys.Structure, name), _analysed(workspace, name)
+    model = Flexing(own.frame, {demand.name: gauge_of(own.frame, demand) for demand in entry.demands})
+    limits = {
+        state: Limit(
+            model, state, tuple((each.name, each.limits[state]) for each in own.demands), entry.beta_capacity
+        )
+        for state in entry.states
+    }
+    with located(f'structures "{name}"'):
+        estimates = analysis_of(workspace, records_for_surface(workspace, entry.records), site).estimates(
+            limits
+        )
+    return DamageStates({state: each.curve for state, each in estimates.items()})
+
+
+def _only_site(workspace: Workspace, name: str) -> str | None:
+    """The structure's site, if it has one only, and that has events."""
+    sites = hazards_suited(workspace, workspace.find(keys.Structure, name).records)
+    return sites[0].name if len(sites) == 1 and sites[0].has_events else None
+
+
+def _curve(workspace: Workspace, name: str) -> Curve:
+    site = _only_site(workspace, name)
+    warn_of_other_sites(workspace, name, site)
+    return _at_site(workspace, name, site) if site else _analysed(workspace, name).curve
+
+
+def _under_hazards(workspace: Workspace, name: str, records: str) -> CurveResult:
+    """The risk at a site with events comes from that site's own curves."""
+    grid = np.linspace(0, workspace.levels[-1], 101)
+    generic = Estimate(_analysed(workspace, name).curve, "upper series bound of the demand models")
+    results = [under_hazards(name, generic, hazards_of(workspace, records, None), workspace.target, grid)]
+    for site in hazards_suited(workspace, records):
+        if site.has_events:
+            estimate = Estimate(_at_site(workspace, name, site.name), AT_SITE)
+            results.append(
+                under_hazards(
+                    name, estimate, hazards_of(workspace, records, site.name), workspace.target, grid
+                )
+            )
+    shown = results[-1] if _only_site(workspace, name) else results[0]
+    return replace(shown, risk=[risk for each in results for risk in each.risk])
+
+
 def _result(workspace: Workspace, name: str) -> StructureResult:
-    own, grid = _analysed(workspace, name), np.linspace(0, workspace.levels[-1], 101)
-    estimate = Estimate(own.curve, "upper series bound of the demand models")
+    own = _analysed(workspace, name)
     beams = own.frame.assembly.points.values()
     records = workspace.find(Records, workspace.find(keys.Structure, name).records).name
     shapes = [
@@ -102,7 +165,7 @@ def _result(workspace: Workspace, name: str) -> StructureResult:
         for shape in own.modes.shapes.T[:_SHAPES_KEPT]
     ]
     return StructureResult(
-        **vars(curve_result(workspace, name, estimate, grid, records)),
+        **vars(_under_hazards(workspace, name, records)),
         levels=workspace.levels,
         demands=own.demands,
         joint=own.joint,
@@ -113,6 +176,4 @@ def _result(workspace: Workspace, name: str) -> StructureResult:
     )
 
 
-COMPUTATION = Computation(
-    for_each(keys.Structure, _result), curve=lambda workspace, name: _analysed(workspace, name).curve
-)
+COMPUTATION = Computation(for_each(keys.Structure, _result), curve=_curve)

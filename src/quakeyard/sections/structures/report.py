@@ -22,7 +22,7 @@ def _structure(entry: StructureResult, about: About) -> Part:
         for style, values in enumerate(entry.joint.values())
     ]
     part.charts = [
-        set_chart(entry, joint),
+        set_chart(entry, joint if entry.method.startswith("upper series") else []),
         _mode_chart(entry),
         *(_demand_chart(entry, demand) for demand in entry.demands[:8]),
     ]

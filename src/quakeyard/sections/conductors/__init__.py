@@ -1,0 +1,1 @@
+"""The conductors that tie posts into lines."""

@@ -1,0 +1,1 @@
+"""Porcelain and composite posts on stands, and bushings on tanks."""

@@ -1,0 +1,39 @@
+"""The results, as saved."""
+
+from quakeyard.sections.shared.curves.results import CurveResult
+from quakeyard.studies.results import Result, Saved, Vector
+
+
+class Pull(Result):
+    """On a post's terminal, from the conductor of that name."""
+
+    slack: float
+    force: Vector
+
+
+class Response(Saved):
+    """Peaks in the records scaled to `pga`, in SI. Each is their median and their 84th percentile."""
+
+    pga: float
+    root_moment: Vector
+    top_displacement: Vector
+    pulls: list[Pull]
+
+
+class Spectrum(Saved):
+    """The site's accelerations, at 5% damping, that come as often as the target allows."""
+
+    frequencies: Vector
+    accelerations: Vector
+
+
+class PostResult(CurveResult):
+    """A transformer with its bushings is one too, with no `post`."""
+
+    post: str | None = None
+    typical: str | None = None
+    site: str | None = None
+    frequency: float | None = None
+    strength: float | None = None
+    response: Response | None = None
+    spectrum: Spectrum | None = None
