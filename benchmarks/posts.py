@@ -44,17 +44,14 @@ def _tied(suite) -> None:
     posts, tie = [typical("breaker"), typical("switch")], q.Conductor(0.02)
     sample = [record.scaled_to(0.8) for record in suite[::15]]
     ours = np.array([q.sway(posts, record, [tie]).root_moments for record in sample])
-    for substeps in (1, 2, 4, 8, 16):  # the longest step that comes within 5% of our peaks
-        start = time.perf_counter()
-        found = [opensees.sway(posts, each, tie, substeps, 3)[0] for each in sample]
-        seconds = time.perf_counter() - start
-        if np.abs(np.array(found) / ours - 1).max() < 0.05:
-            break
+    start = time.perf_counter()
+    found = [opensees.sway(posts, each, tie, 1, 3)[0] for each in sample]  # its coarsest, and so its quickest
+    seconds, apart = time.perf_counter() - start, np.abs(np.array(found) / ours - 1).max()
     steps = [sum(record.acceleration.size for record in records) for records in (suite, sample)]
     theirs, scales = seconds * steps[0] / steps[1] * LEVELS.size, scale_factors(suite, LEVELS, "PGA")
     took = best(lambda: line_of(posts, [tie]).peaks(suite, scales), 1)
     label = "a tied pair × 44 × 30, against OpenSeesPy (from 3 histories)"
-    show(label, theirs / took, least=300, note=f"{took:.2f} s; theirs at {substeps} steps a sample")
+    show(label, theirs / took, least=300, note=f"{took:.2f} s; peaks within {apart:.0%}")
 
 
 def _lone(events) -> None:

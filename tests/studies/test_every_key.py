@@ -12,10 +12,12 @@ from typing import Literal, get_args, get_origin
 import pytest
 
 import quakeyard as q
+from quakeyard.sections.grids.yards import circuits_at
 from quakeyard.sections.table import SECTIONS
 from quakeyard.studies.examples import FOLDER
 from quakeyard.studies.keys import Keys, Kind
 from quakeyard.studies.settings import study_model
+from quakeyard.systems.grids.grid import layout_of
 
 pytestmark = pytest.mark.slow
 SITE = {"hazard": [{"name": "site", "intensities": [0.1, 1.0], "annual_rates": [1e-2, 1e-5]}]}
@@ -77,6 +79,23 @@ POLE = {
 POST = {"name": "p", "height": 3, "mass": 400, "diameter": 0.2, "strength": 9e3, "frequency": 4}
 PAIR = [{"name": "a", "typical": "500 kV breaker"}, {"name": "b", "typical": "500 kV switch"}]
 STRENGTH = {"name": "d", "post": "p", "vary": "strength", "first": 5e3, "last": 9e3, "count": 2}
+YARD = {
+    "name": "s",
+    "links": [["in", "a", "out"], ["out", "b", "in"]],
+    "junctions": ["in", "out"],
+    "source": "in",
+}
+LOAD = {"loads": [{"name": "out", "power": 10}], "recovery": {"samples": 200}, "symbols": {"b": "breaker"}}
+LOADED = PARTS | {"systems": [YARD | LOAD]}
+AT_BUS = list(circuits_at(LAYOUT := layout_of(q.read_grid(NETWORK)), 0))
+YARDS = [
+    {"bus": LAYOUT.names[0], "system": "s", "circuits": dict.fromkeys(AT_BUS, "in") | {AT_BUS[0]: "out"}}
+]
+YARD_IN_GRID = PARTS | {
+    "systems": [YARD | {"sink": "out"}],
+    "scenarios": [QUAKE | PLACE],
+    "grids": [GRID | {"yards": YARDS}],
+}
 
 
 def room(**keys):
@@ -170,6 +189,8 @@ STUDIES = [
         )
         for place in ("plans", "plans.options")
     ),
+    *((place, LOADED) for place in ("components", "systems", "systems.loads", "systems.recovery")),
+    ("grids.yards", YARD_IN_GRID),
     ("substations", {"substations": [{"name": "s", "template": "110 kV"}]}),
     (
         "substations.categories",

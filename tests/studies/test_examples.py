@@ -140,7 +140,7 @@ CHECKS = {
     "site-hazard": check_site,
     "kobe-capacity": check_kobe,
     "transformer-750kv": check_transformer,
-} | dict.fromkeys(("substation", "facility", "grid"), check_plan)
+} | dict.fromkeys(("substation", "substation-230kv", "facility", "grid"), check_plan)
 
 
 @pytest.mark.parametrize("name", example_titles())

@@ -108,7 +108,6 @@ def test_frame_at_a_site_has_the_risk_of_the_same_post():
         ({"posts": [CVT | {"strength": 30}]}, "Is its unit right"),
         ({"posts": [CVT | {"strength": "30 kN"}]}, "kN"),
         ({"posts": PAIR[:1], "conductors": [TIE]}, 'conductors "tie".*"b"'),
-        ({"conductors": [TIE]}, "conductors"),
         ({"posts": PAIR, "conductors": [TIE, TIE | {"name": "again"}]}, "ring"),
         ({"posts": PAIR, "conductors": [{"name": "t", "between": ["a", "b"]}]}, "give slack"),
         ({"posts": [PAIR[0] | {"leaking_moment": "900 kN m"}]}, "must rise"),

@@ -1,5 +1,6 @@
 """The catalog: published curves as data, each with its source and basis. Ids are source/class/mode."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -61,16 +62,51 @@ class Catalog:
         return [entry for each, entry in self.entries.items() if key in (each, each.rpartition("/")[0])]
 
     def search(self, query: str) -> list[Entry]:
-        """The entries in which every word of `query` begins a word. A number must match whole."""
+        """The entries in which every word of `query` begins a word. A number must match whole.
+
+        The trade's other words count too. A voltage that finds nothing is tried as the classes near it.
+        """
+        words = _words(query)
+        for theirs, ours in _SYNONYMS.items():
+            words = re.sub(rf"\b(?:{theirs})\b", ours, words)
+        tried = [words]
+        if voltage := re.search(r"\b([1-9]\d*) +kv\b", words):
+            kilovolts = int(voltage[1])
+            near = sorted(_VOLTAGES, key=lambda each: abs(math.log(each / kilovolts)))[0]
+            classes = [f"{near} kv"] * (kilovolts >= 187) + [
+                "high voltage" if kilovolts >= 187 else "low voltage"
+            ]
+            tried += [words.replace(voltage[0], each) for each in classes]
+        found = (self._matching(each, with_source) for with_source in (False, True) for each in tried)
+        return next(filter(None, found), [])
+
+    def _matching(self, query: str, with_source: bool) -> list[Entry]:
         wanted = [
             re.compile(rf"\b{re.escape(_stem(word))}" + r"\b" * word.isdigit())
             for word in _words(query).split()
         ]
         texts = (
-            (entry, _words(f"{entry.id} {entry.equipment} {entry.mode} {entry.basis}"))
+            (
+                entry,
+                _words(
+                    f"{entry.id} {entry.equipment} {entry.mode} {entry.basis} "
+                    f"{entry.curve.source * with_source}"
+                ),
+            )
             for entry in self.entries.values()
         )
         return [entry for entry, text in texts if all(word.search(text) for word in wanted)]
+
+
+_VOLTAGES = (230, 500, 750)
+_SYNONYMS = {
+    "surge (arrest[eo]r|diverter)s?|arrestors?": "arrester",
+    "disconnectors?|isolators?|air switch(es)?": "disconnect switch",
+    "c?cvts?": "coupling capacitor",
+    "potential transformers?": "voltage transformer",
+    "batteries": "battery",
+    "center": "centre",
+}
 
 
 def _words(text: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, require_positive
 from quakeyard.fragility.curves import Composite, Curve
+from quakeyard.fragility.states import any_of
 
 
 @dataclass(frozen=True)
@@ -112,3 +113,18 @@ class Weighted(Composite):
 
     def _joined(self, table: Array, intensities: Array) -> Array:
         return np.minimum(np.array(self.weights) @ table, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class AnyOf(Composite):
+    """That any of `count` items fails, each by itself on the same curve."""
+
+    curve: Curve
+    count: int
+
+    @property
+    def _parts(self) -> Sequence[Curve]:
+        return [self.curve]
+
+    def _joined(self, table: Array, intensities: Array) -> Array:
+        return any_of(table, self.count)

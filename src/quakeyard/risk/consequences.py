@@ -1,12 +1,13 @@
 """Sampled earthquakes taken through a facility or a grid, to megawatts, hours and money."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from quakeyard.files.arrays import Array
+from quakeyard.fragility.curves import FixedProbability
 from quakeyard.fragility.realizations import draws_for, realize
 from quakeyard.fragility.states import reaching
 from quakeyard.hazard.fields import Fields
@@ -25,6 +26,12 @@ class Consequences:
     lost: Array
     repair_cost: Array
     outages: Outages | None
+
+
+def _groups_of(asset: Asset) -> Sequence[str] | None:
+    if asset.states and isinstance(asset.states[0].curve, FixedProbability):
+        return None
+    return [asset.kind] if asset.groups is None else asset.groups
 
 
 class _RandomNumbers:
@@ -73,7 +80,7 @@ class Simulation:
     def _common(self) -> tuple[Array, Array]:
         """Each asset's loadings on the common factors, and those factors in each sample."""
         loadings = factor_loadings(
-            {asset.name: [asset.kind] for asset in self.network.assets}, self.correlation
+            {asset.name: _groups_of(asset) for asset in self.network.assets}, self.correlation
         )
         shape = loadings.shape[1], self.events.weights.size
         return loadings, np.random.default_rng([self.seed, 8]).standard_normal(shape)
@@ -145,9 +152,12 @@ class Simulation:
         out = listed(np.concatenate([look_up(self.functionalities < 1, each) for each in blocks]))
         reached = np.take_along_axis(states, out, axis=1)
         damage = Damage(out, reached, self.functionalities[out, reached])
+        return self._followed(rows, damage, cost, spares)
+
+    def _followed(self, rows: Array, damage: Damage, cost: Array, spares: int) -> Consequences:
         if self.crews is None:
             return Consequences(damage, damage.lost(self.network)[:, 0], cost, None)
-        finish = self.crews.finishing_times(damage, self._random.normals(rows, out), spares)
+        finish = self.crews.finishing_times(damage, self._random.normals(rows, damage.assets), spares)
         outages = follow_recovery(self.network, damage, finish)
         return Consequences(damage, outages.lost[:, 0], cost, outages)
 

@@ -37,6 +37,7 @@ class Asset:
     states: tuple[State, ...] = ()
     kind: str = ""
     aliases: tuple[str, ...] = ()  # other names that it answers to
+    groups: tuple[str, ...] | None = None  # for correlation. By default its kind.
 
     def reached(self, intensities: Array) -> Array:
         """The probability of reaching each state (states × intensities)."""

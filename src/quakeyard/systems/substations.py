@@ -30,7 +30,8 @@ WEIGHTS = {
     "important ancillary facilities": 0.07,
     "gantries and lightning masts": 0.05,
 }
-TEMPLATES = ("110 kV", "220 kV", "750 kV")
+TEMPLATES = tuple(f"{each} kV" for each in (69, 110, 115, 138, 161, 220, 230, 275, 330, 345, 400, 500, 750))
+_KOBE_HIGH = (187, 275)  # kV, the span of its high-voltage class
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,9 @@ def template_categories(name: str) -> list[Category]:
     def kobe(side: str, *items: str) -> tuple[str, ...]:
         return tuple(f"kobe/{item}-{side}-voltage-after-1980" for item in items)
 
-    main, second = {"110 kV": ("low", "low"), "220 kV": ("high", "low"), "750 kV": ("high", "high")}[voltage]
+    kilovolts = int(voltage.removesuffix(" kV"))
+    main = "high" if kilovolts >= _KOBE_HIGH[0] else "low"
+    second = "high" if kilovolts > _KOBE_HIGH[1] else "low"
     switchgear = ("circuit-breaker", "disconnecting-switch", "lightning-arrester", "instrument-transformer")
     modern = "equipment made after 1980"
     building = (("hazus/substation-low-voltage-anchored",), STAND_IN)
@@ -122,7 +125,7 @@ def template_categories(name: str) -> list[Category]:
         building,
         (("cui/transformer-750kv",), "") if voltage == "750 kV" else (kobe(main, "transformer"), modern),
         (kobe(main, "shunt-reactor"), modern),
-        (kobe(main, *switchgear), modern + "; the Kobe data end at 275 kV" * (voltage == "750 kV")),
+        (kobe(main, *switchgear), modern + "; the Kobe data end at 275 kV" * (second == "high")),
         (kobe(second, *switchgear), modern),
         (kobe("low", "circuit-breaker", "power-capacitor"), modern),
         building,
@@ -137,8 +140,9 @@ def template_categories(name: str) -> list[Category]:
 
 @cache
 def substation_template(name: str) -> Substation:
-    """The damage states of a typical "110 kV", "220 kV" or "750 kV" substation."""
-    return weighted_substation(
-        template_categories(name),
-        source=f"{template_name(name)} template: weights of Cui and others 2021, curves from the catalog",
-    )
+    """The damage states of a typical substation, such as "230 kV"."""
+    categories, voltage = template_categories(name), template_name(name)
+    source = f"{voltage} template: weights of Cui and others 2021, curves from the catalog"
+    if voltage in ("330 kV", "345 kV", "400 kV", "500 kV"):
+        source += ". They are for up to 275 kV, and taller equipment is weaker"
+    return weighted_substation(categories, source=source)

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,6 +25,7 @@ from quakeyard.steps.report import comparison_chart
 from quakeyard.studies.examples import example_titles
 from quakeyard.systems.substations import TEMPLATES as VOLTAGES
 from quakeyard.web import layouts, studies, sway, toppling, uploads, watched, yard
+from quakeyard.web.attending import attended
 from quakeyard.web.guard import Guard
 from quakeyard.web.library import ConflictError, Library, NoSuchStudyError
 from quakeyard.web.runs import MOST_QUEUED, QueueFullError, Runs
@@ -108,7 +110,9 @@ def _page(request: Request) -> str:
 async def read_hazard(request: Request) -> Any:
     async with request.form(max_files=1) as form:
         files = await uploaded_files(form, "file")
-        options = {key: str(form.get(key, "")).strip() or None for key in ("site", "values", "unit")}
+        options = {
+            key: str(form.get(key, "")).strip() or None for key in ("site", "values", "unit", "measure")
+        }
         years = str(form.get("years", "")).strip()
     return await run_in_threadpool(uploads.hazard_points, files, options, years)
 
@@ -119,8 +123,8 @@ def report_style() -> Response:
 
 
 @router.post("/api/toppling")
-def toppling_answer(form: dict[str, str]) -> Any:
-    return toppling.answer(form)
+async def toppling_answer(form: dict[str, str], request: Request) -> Any:
+    return await attended(request, partial(toppling.answer, form))
 
 
 @router.post("/api/history")

@@ -3,7 +3,6 @@
 import json
 import math
 import re
-import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -40,7 +39,7 @@ _STEP_FLOOR = {
     "period": ("time", 0.1),
     "yield_rotation": ("angle", 1e-5),
 }
-_busy = threading.BoundedSemaphore(2)
+_LARGEST = 10.0  # m, of a half size that is not remarked on
 Form = Mapping[str, str]
 
 
@@ -107,6 +106,7 @@ def study_of(form: Form) -> dict[str, Any]:
     return {
         "format": 1,
         "title": "Will it topple?",
+        **({"note": " ".join(_assumed(form))} if _assumed(form) else {}),
         **({} if earthquake else suite),
         "hazard": [_hazard(form) | earthquake],
         "equipment": [{"name": form.get("name", "").strip() or "the item"} | _item_values(form, kind)],
@@ -114,22 +114,33 @@ def study_of(form: Form) -> dict[str, Any]:
     }
 
 
+def _as_read(form: Form) -> str:
+    width, height = (2 * quantity(form[key], "length") for key in ("half_width", "half_height"))
+    doubt = " That is very large: a number with no unit is in metres." * (max(width, height) > 2 * _LARGEST)
+    return f"The item is read as {width:.3g} m wide, with its centre of mass {height / 2:.3g} m up.{doubt}"
+
+
+def _assumed(form: Form) -> list[str]:
+    """What was said of an uploaded hazard when it was read."""
+    with expecting("the hazard", "an uploaded curve"):
+        return [str(each) for each in json.loads(form.get("hazard") or "{}").get("warnings", ())]
+
+
 def answer(form: Form) -> dict[str, Any]:
     """The answer as a piece of a page, and the study file that repeats it."""
     try:
         study = study_of(form)
-        with _busy:
-            document = document_of(compute(study, ""))
+        document = document_of(compute(study, ""))
     except InputError as error:
         raise InputError(re.sub(r"(?m)^, ", "", str(error))) from error
     parts = environment().get_template("parts.html").module
     pieces = [
-        parts.answer(document.answers),
+        parts.answer([*document.answers, _as_read(form)]),
         parts.figures(document.parts[0].charts[: 1 if "records" in study else 2]),
         parts.table(document.headline, False),
     ]
     return {
-        "html": "".join([*pieces, parts.warnings(document.about.warnings)]),
+        "html": "".join([*pieces, parts.warnings([*_assumed(form), *document.about.warnings])]),
         "study": tomli_w.dumps(study),
     }
 

@@ -1,33 +1,45 @@
 """The yard page: new yards, and the answer that follows each edit."""
 
-import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body
+import numpy as np
+from fastapi import APIRouter, Body, Request
 
 from quakeyard.display.symbols import STROKES
-from quakeyard.files.errors import InputError
+from quakeyard.files.errors import InputError, collect_warnings
+from quakeyard.files.plain import plain
 from quakeyard.files.reading import confined_to
+from quakeyard.hazard.fields import Fields
 from quakeyard.report.document import environment
 from quakeyard.results import document_of, results_of
+from quakeyard.risk.stories import story_of
+from quakeyard.sections.systems.keys import System
+from quakeyard.sections.systems.yards import simulation_of
 from quakeyard.sections.table import SECTIONS
 from quakeyard.studies.examples import STUDY_FILE
 from quakeyard.studies.loading import check_study
-from quakeyard.studies.running import run_sections, working
+from quakeyard.studies.running import open_workspace, run_sections, working
+from quakeyard.studies.workspace import Workspace
 from quakeyard.web import documents, layouts
-from quakeyard.web.library import INPUTS, without_folder
+from quakeyard.web.attending import attended
+from quakeyard.web.drawn import as_drawn
+from quakeyard.web.library import INPUTS, Library, without_folder
 from quakeyard.web.studies import Kept, Queue, described
+from quakeyard.work.tasks import current_runner
 
 router = APIRouter(prefix="/api")
-_FOLLOWED = {"hazard", "records", "curves", "equipment", "supports", "components", "systems"}
+_SKIPPED = {"inventories", "scenarios", "grids", "plans", "designs"}
+Document = Annotated[dict[str, Any], Body(embed=True)]
 _MOST_ENTRIES = 400
-_busy = threading.BoundedSemaphore(2)
 
 
 @router.get("/yards")
 def choices(library: Kept) -> Any:
-    yards = [state for state in library.states() if "positions" in library.text(state["id"])]
+    yards = [state for state in library.states() if "links" in library.text(state["id"])]
     return {"yards": yards, "strokes": STROKES, "curves": layouts.CURVES, "prefixes": layouts.PREFIXES}
 
 
@@ -43,13 +55,17 @@ def create_yard(
     return described(library, runs, library.create({STUDY_FILE: text.encode()}))
 
 
+def _followed(document: dict[str, Any]) -> dict[str, Any]:
+    """Without the sections that a yard cannot need."""
+    return {key: value for key, value in document.items() if key not in _SKIPPED}
+
+
 def answer(document: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The first system's risk and its parts' shares of it. Sections that it cannot need are left out."""
-    skipped = {each.name for each in SECTIONS} - _FOLLOWED
-    own = {key: value for key, value in document.items() if key not in skipped}
+    """The first system's risk and its parts' shares of it."""
+    own = _followed(document)
     if any(isinstance(value, list) and len(value) > _MOST_ENTRIES for value in own.values()):
         raise InputError(f"This page follows up to {_MOST_ENTRIES} parts. Make the report to see the answer.")
-    with _busy, confined_to(folder), working():
+    with confined_to(folder), working(progress=current_runner().progress):
         results = results_of(run_sections(lambda: check_study(own, SECTIONS, folder, "the yard")))
     risk = next((risk for system in results.get("systems", ()) for risk in system.get("risk", ())), None)
     if risk is None:
@@ -71,10 +87,39 @@ def answer(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     }
 
 
-@router.post("/studies/{study}/yard")
-def follow_yard(study: str, document: Annotated[dict[str, Any], Body(embed=True)], library: Kept) -> Any:
+@contextmanager
+def _inputs(library: Library, study: str) -> Iterator[Path]:
     folder = library.folder(study)
     try:
-        return answer(document, folder / INPUTS)
+        yield folder / INPUTS
     except InputError as error:
         raise InputError(without_folder(str(error), folder)) from error
+
+
+@contextmanager
+def _opened(library: Library, study: str, document: dict[str, Any]) -> Iterator[Workspace]:
+    with _inputs(library, study) as folder, confined_to(folder), working(), collect_warnings():
+        yield open_workspace(check_study(_followed(document), SECTIONS, folder, "the yard"))
+
+
+@router.post("/studies/{study}/yard")
+async def follow_yard(study: str, document: Document, library: Kept, request: Request) -> Any:
+    with _inputs(library, study) as folder:
+        return await attended(request, partial(answer, document, folder))
+
+
+@router.post("/studies/{study}/yard/drawn")
+def draw_yard(study: str, document: Document, library: Kept) -> Any:
+    with _opened(library, study, document) as workspace:
+        return {"document": as_drawn(document, workspace)}
+
+
+@router.post("/studies/{study}/yard/outage")
+def follow_outage(study: str, document: Document, broken: Annotated[list[str], Body()], library: Kept) -> Any:
+    with _opened(library, study, document) as workspace:
+        entry = next(iter(workspace.entries(System).values()), None)
+        if entry is None or not entry.loads:
+            raise InputError("Give a part a load, to see what an outage costs.")
+        simulation = simulation_of(workspace, entry.name, Fields(np.zeros((1, 1)), np.ones(1), annual=False))
+        steps, energy = story_of(simulation, broken)
+    return plain({"steps": steps, "energy": energy, "demand": simulation.network.demand})

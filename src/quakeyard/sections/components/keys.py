@@ -1,10 +1,10 @@
 """What the user may write."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from quakeyard.studies.keys import Count, Named, Names, Number
+from quakeyard.studies.keys import Count, Duration, Money, Named, Names, Number
 
 
 class Component(Named):
@@ -20,6 +20,16 @@ class Component(Named):
     """Makes this many separate parts, `name 1` and so on. The name alone then stands for all of them."""
     groups: Names = Field(default_factory=list)
     """What it has in common with other parts, for `correlation`."""
+    poles: Annotated[int, Field(ge=1, le=12)] = 1
+    """If the curve is for one pole, how many it has. It fails with any."""
+    kind: str | None = None
+    """In a yard with loads: the spares that fit it. By default its symbol, such as `breaker`."""
+    repair_time: Duration | None = None
+    """A crew's mean time to replace it, with the new one at hand. By default illustrative, by its symbol."""
+    lead_time: Duration | None = None
+    """How long a new one takes to arrive, with no spare. By default likewise."""
+    repair_cost: Money | None = None
+    """The cost of replacing it. By default none is counted."""
 
     @model_validator(mode="after")
     def _form(self) -> Self:

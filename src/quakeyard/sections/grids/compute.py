@@ -15,8 +15,10 @@ from quakeyard.hazard.field_files import GivenFields, read_fields
 from quakeyard.hazard.fields import Fields, Scatter, scenario_fields, source_fields
 from quakeyard.risk.consequences import Simulation
 from quakeyard.risk.sites import FAR_KM, RANKING_STATE
+from quakeyard.risk.stages import StagedSimulation
 from quakeyard.sections.grids import keys
 from quakeyard.sections.grids.results import Elements, GridResult, GridScenario
+from quakeyard.sections.grids.yards import grid_staging, with_parts, yards_of
 from quakeyard.sections.scenarios.compute import field_around, shaking
 from quakeyard.sections.scenarios.keys import Scenario
 from quakeyard.sections.scenarios.results import Places
@@ -29,6 +31,7 @@ from quakeyard.systems.assets import Asset, State
 from quakeyard.systems.grids.grid import KINDS, Layout, layout_of
 from quakeyard.systems.grids.grid_files import read_grid
 from quakeyard.systems.grids.network import GridNetwork
+from quakeyard.systems.yards.in_grid import GridWithYards
 
 MOST_DRAWS = 600_000_000
 
@@ -38,7 +41,7 @@ class Model:
     """A grid with its curves. `exposed` marks the elements that have both a curve and a place."""
 
     grid: Layout
-    network: GridNetwork
+    network: GridNetwork | GridWithYards
     measure: str
     exposed: Array
     left_out: dict[str, list[str]]
@@ -77,6 +80,8 @@ def model(workspace: Workspace, entry: keys.Grid) -> Model:
         given |= dict.fromkeys(
             matching(rule.parts, names, "part", bare) if rule.parts else names, _states(workspace, rule)
         )
+    yards = yards_of(workspace, grid, entry)
+    given |= {grid.names[each.bus]: () for each in yards}  # a yard's parts take the place of its bus's curve
     placed = np.isfinite(grid.places.sum(axis=1))
     left_out = {
         "no_curve": [name for name in grid.names if name not in given and kinds[name] in KINDS],
@@ -90,17 +95,23 @@ def model(workspace: Workspace, entry: keys.Grid) -> Model:
         replace(asset, states=given.get(asset.name, ()) if ok else ())
         for asset, ok in zip(bare, placed, strict=True)
     )
+    assets += tuple(asset for each in yards for asset in each.yard.assets)
     exposed = np.array([bool(asset.states) for asset in assets])
     if not exposed.any():
         raise InputError("no element has both a location and a curve.")
-    network = GridNetwork(grid.circuit, assets, entry.method == "power-flow")
+    dispatch = entry.method == "power-flow"
+    network = (
+        GridWithYards(grid.circuit, yards, assets, dispatch)
+        if yards
+        else GridNetwork(grid.circuit, assets, dispatch)
+    )
     if network.shortfall > 0:
         warn(
             f"The grid sheds {network.shortfall:g} MW with nothing damaged. "
             "Only what it loses beyond that is counted."
         )
     measure = common_measure((asset.name, state.curve) for asset in assets for state in asset.states) or PGA
-    return Model(grid, network, measure, exposed, left_out)
+    return Model(with_parts(grid, yards), network, measure, exposed, left_out)
 
 
 def _warn_left_out(names: list[str], reason: str) -> None:
@@ -115,7 +126,10 @@ def _simulation(workspace: Workspace, entry: keys.Grid, events: Fields, shaken: 
     policy = policy_of(entry.restoration, network.assets)
     price = entry.restoration.value_of_lost_load if entry.restoration else 0.0
     events = Fields(intensities, events.weights, events.annual)
-    return Simulation(network, events, policy, workspace.settings.seed, 1.0, price, entry.correlation)
+    settings = events, policy, workspace.settings.seed, 1.0, price, entry.correlation
+    if isinstance(network, GridWithYards):
+        return StagedSimulation(network, *settings, staging=grid_staging(workspace, entry))
+    return Simulation(network, *settings)
 
 
 @made_once(keys.Grid)
@@ -190,7 +204,7 @@ def _scenario(workspace: Workspace, entry: keys.Grid) -> GridScenario:
     counts = np.bincount(result.damage.assets[result.damage.assets >= 0], minlength=len(grid.names))
     out = np.where([name in listed for name in grid.names], np.nan, counts / entry.samples)
     cut_off = None
-    if own.network.dispatch:
+    if own.network.dispatch and not entry.yards:
         connected = GridNetwork(grid.circuit, own.network.assets, dispatch=False)
         cut_off = simulation.events.total(result.damage.lost(connected)[:, 0])
     earthquake = None if entry.fields_of == "scenario" else shaking(workspace, entry.scenario)

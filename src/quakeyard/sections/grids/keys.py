@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from quakeyard.files.errors import InputError
 from quakeyard.sections.shared.outages.keys import Restoration
@@ -55,6 +55,17 @@ class AssetRule(Keys):
         return self
 
 
+class Yard(Keys):
+    """A drawn yard in place of one of the grid's buses."""
+
+    bus: Annotated[str, BeforeValidator(str, json_schema_input_type=str | int)]
+    """The bus."""
+    system: str
+    """A system of links. One drawing can serve many buses, each of which has its own parts."""
+    circuits: dict[str, str]
+    """For each branch and plant at that bus, and for `load`, the source or sink of the yard that it meets."""
+
+
 class Grid(Named):
     """A power network, in a scenario, and year by year if the study has sources."""
 
@@ -64,6 +75,8 @@ class Grid(Named):
     """A table of bus, latitude and longitude, in place of the network's own."""
     assets: Annotated[list[AssetRule], or_table(AssetRule)]
     """The curves of its elements."""
+    yards: list[Yard] = Field(default_factory=list)
+    """Buses that lose only the circuits which their broken parts take out, stage by stage."""
     scenario: str | None = None
     """The earthquake. By default the study's only one, if it has one."""
     fields: str | None = None

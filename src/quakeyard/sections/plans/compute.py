@@ -16,6 +16,7 @@ from quakeyard.risk.plans import Plan, make_plan, present_worth
 from quakeyard.risk.quadrature import level_weights
 from quakeyard.risk.rates import failure_rate
 from quakeyard.risk.retrofits import Retrofits
+from quakeyard.risk.stages import StagedSimulation
 from quakeyard.sections.facilities import compute as facilities
 from quakeyard.sections.facilities.keys import Facility
 from quakeyard.sections.grids import compute as grids
@@ -26,6 +27,8 @@ from quakeyard.sections.inventories.compute import contents_at
 from quakeyard.sections.inventories.keys import Inventory
 from quakeyard.sections.plans import keys
 from quakeyard.sections.plans.results import PlanResult
+from quakeyard.sections.plans.yards import improved
+from quakeyard.sections.systems import yards
 from quakeyard.sections.systems.compute import system_curve
 from quakeyard.sections.systems.keys import System
 from quakeyard.studies.section import Computation
@@ -66,9 +69,7 @@ def _for_system(workspace: Workspace, entry: keys.Plan) -> Plan:
     if not (loss := entry.loss):
         raise InputError("a plan for a system needs its loss: the cost of one failure.")
     if any(option.spares for option in entry.options):
-        raise InputError(
-            "a spare shortens a repair, and a system has no repair times. Use a facility or a grid."
-        )
+        raise InputError("a spare shortens a repair, and a system has no repair times. Give it loads.")
     curve, hazard = system_curve(workspace, entry.subject), hazard_curve(workspace, entry.hazard)
 
     def loss_terms(made: list[Option]) -> Array:
@@ -82,6 +83,22 @@ def _for_system(workspace: Workspace, entry: keys.Plan) -> Plan:
     return make_plan(
         options, entry.budget, loss_terms, everything(options, curves), worth=_worth(workspace, entry)
     )
+
+
+def _for_yard(workspace: Workspace, entry: keys.Plan, simulation: StagedSimulation) -> Plan:
+    yard = simulation.network
+    if entry.given("loss"):
+        raise InputError("a yard with loads takes no loss. It has repair costs, and a value_of_lost_load.")
+    if not simulation.value_of_lost_load and not simulation.costs.any():
+        raise InputError("nothing has a price. Give repair costs, or a value_of_lost_load under recovery.")
+    curves = {asset.name: [asset.states[0].curve] for asset in yard.assets}
+    options, written = _options(workspace, entry, curves), {option.name: option for option in entry.options}
+
+    def loss_terms(made: list[Option]) -> Array:
+        changed = improved(simulation, [(option, written[option.name]) for option in made])
+        return changed.events.weights * changed.money(changed.as_it_is)
+
+    return make_plan(options, entry.budget, loss_terms, worth=_worth(workspace, entry))
 
 
 def _simulation(workspace: Workspace, entry: keys.Plan) -> Simulation:
@@ -169,8 +186,17 @@ def _result(workspace: Workspace, entry: keys.Plan) -> PlanResult:
     subjects = [name for kind in (System, Facility, Grid, Inventory) for name in workspace.entries(kind)]
     if entry.subject not in subjects:
         raise unknown("subject", entry.subject, subjects)
-    simulation = None
-    if entry.subject in workspace.entries(System):
+    simulation: Simulation | None = None
+    has_loads = entry.subject in workspace.entries(System) and workspace.find(System, entry.subject).loads
+    for option in entry.options:
+        if not has_loads and (foreign := option.given("spare_kind", "bypass", "tie")):
+            raise InputError(
+                f'the option "{option.name}" has a {foreign[0]}, which is for a yard with loads.'
+            )
+    if has_loads:
+        simulation = yards.by_year(workspace, entry.subject, workspace.find(Hazard, entry.hazard).name)
+        plan = _for_yard(workspace, entry, simulation)
+    elif entry.subject in workspace.entries(System):
         plan = _for_system(workspace, entry)
     elif entry.subject in (*workspace.entries(Facility), *workspace.entries(Grid)):
         simulation = _simulation(workspace, entry)

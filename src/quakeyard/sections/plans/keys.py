@@ -21,11 +21,17 @@ class Option(Named):
     factor: Positive | None = None
     """Or what their capacity is multiplied by."""
     spares: Count | None = None
-    """Or how many spare transformers it adds."""
+    """Or how many spares it adds."""
+    spare_kind: str = "transformer"
+    """For a yard with loads: of which kind."""
+    bypass: Parts | None = None
+    """Or the parts of such a yard that crews could then jumper around."""
+    tie: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
+    """Or two of its nodes to join by a new switch, which is normally open and is taken not to fail."""
 
     @model_validator(mode="after")
     def _form(self) -> Self:
-        self.require_one_form("parts curve fails_at?", "parts factor", "spares")
+        self.require_one_form("parts curve fails_at?", "parts factor", "spares spare_kind?", "bypass", "tie")
         return self
 
 
@@ -39,7 +45,7 @@ class Plan(Named):
     options: Annotated[list[Option], Field(min_length=1, max_length=1000), or_table(Option)]
     """What could be done."""
     loss: Money | None = None
-    """For a system: the cost of one failure."""
+    """For a system with no loads: the cost of one failure."""
     hazard: str | None = None
     """For a system, a facility or a room: the site, if the study has several."""
     years: Years | None = None

@@ -51,7 +51,7 @@ def _block_diagram(workspace: Workspace, entry: System) -> Drawing | None:
     return Drawing(kind="block", nodes=nodes, wires=sketch.wires, captions=sketch.captions)
 
 
-def _symbol(workspace: Workspace, entry: System, name: str) -> Symbol:
+def symbol_of(workspace: Workspace, entry: System, name: str) -> Symbol:
     if name in entry.symbols:
         return entry.symbols[name]
     if name in entry.junctions:
@@ -65,7 +65,7 @@ def drawing_of(workspace: Workspace, entry: System) -> Drawing | None:
     if entry.links is None:
         return None if entry.fault_tree else _block_diagram(workspace, entry)
     links = [link for chain in entry.links for link in pairwise(chain)]
-    symbols = {name: _symbol(workspace, entry, name) for link in links for name in link}
+    symbols = {name: symbol_of(workspace, entry, name) for link in links for name in link}
     if len(symbols) > _MOST_NODES:
         warn(f"Its diagram is left out, as it has more than {_MOST_NODES} parts.")
         return None
@@ -80,8 +80,8 @@ def drawing_of(workspace: Workspace, entry: System) -> Drawing | None:
                 f"{listing(sorted(symbols.keys() - entry.positions.keys()))}."
             )
         buses = [name for name, symbol in symbols.items() if symbol == "bus"]
-        sketch = one_line(links, entry.source or [], entry.sink or [], buses)
-    ends = dict.fromkeys(entry.source or (), ", source") | dict.fromkeys(entry.sink or (), ", needed")
+        sketch = one_line(links, entry.source or [], entry.sinks, buses)
+    ends = dict.fromkeys(entry.source or (), ", source") | dict.fromkeys(entry.sinks, ", needed")
     nodes = [
         Node(
             name=""

@@ -5,7 +5,70 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from quakeyard.display.symbols import Symbol
-from quakeyard.studies.keys import Count, Duration, Named, Names, Number, Samples
+from quakeyard.files.units import HOUR
+from quakeyard.studies.keys import (
+    Count,
+    Duration,
+    Intensity,
+    Keys,
+    Money,
+    Named,
+    Names,
+    NotNegative,
+    Number,
+    Power,
+    Samples,
+    or_table,
+)
+from quakeyard.systems.yards.one_line import Stage
+
+_OF_LINKS = "junctions? sinks_needed? symbols? positions? cleared_by? normally_open? control? recovery?"
+
+
+class Load(Named):
+    """A feeder, named after the node of the links at which it leaves the yard."""
+
+    power: Power
+    """Its load, such as `30 MW`."""
+    customers: Annotated[int, Field(ge=0)] = 0
+    """How many it serves."""
+
+
+class Recovery(Keys):
+    """How a yard's load comes back. The default times are illustrative."""
+
+    inspection_time: Duration = 2 * HOUR
+    """Until operators have come and looked."""
+    switching_time: Duration = 2 * HOUR
+    """And from then until they have switched."""
+    cutting_time: Duration = 4 * HOUR
+    """A crew's time to cut loose or bypass one part."""
+    crews: Count = 2
+    """How many parts are worked on at once."""
+    bypass: Names = Field(default_factory=list)
+    """The parts, by name or pattern, that crews may jumper around."""
+    spares: dict[str, Annotated[int, Field(ge=0)]] = Field(default_factory=dict)
+    """How many of each kind are in stock, such as `{ transformer = 1, breaker = 2 }`."""
+    mobile_rating: Power | None = None
+    """Of a mobile transformer, if there is one."""
+    mobile_time: Duration = 48 * HOUR
+    """How long it takes to bring and connect, once the broken parts are cut loose."""
+    repair_spread: NotNegative = 0.3
+    """The coefficient of variation of repair times."""
+    target: Duration = 72 * HOUR
+    """The time within which all load should be back."""
+    value_of_lost_load: Money = 0.0
+    """The cost of each MWh not served."""
+    intensity: Intensity | None = None
+    """The shaking for which to show the recovery. By default that with a return period of 475 years."""
+    samples: Samples = 4000
+    """Earthquakes to sample, at that shaking and again under each hazard."""
+
+    @model_validator(mode="after")
+    def _form(self) -> Self:
+        if self.given("mobile_time"):
+            self.require_one_form("mobile_rating")
+        return self
 
 
 class System(Named):
@@ -33,6 +96,20 @@ class System(Named):
     """How the diagram draws each part. By default its name or its curve tells."""
     positions: dict[str, tuple[Number, Number]] = Field(default_factory=dict)
     """Each part's x and y in the diagram, with y down and 1 the room of a symbol. By default automatic."""
+    cleared_by: Stage = "crews"
+    """What stops a fault: `breakers` in the first seconds, `switches` in hours, or `crews` who cut it loose.
+    """
+    normally_open: Names = Field(default_factory=list)
+    """Ties that carry nothing until operators close them."""
+    control: Names = Field(default_factory=list)
+    """Batteries, chargers and panels. If any fails, no breaker opens, and a fault takes out the whole yard.
+    """
+    loads: Annotated[list[Load], or_table(Load)] = Field(default_factory=list)
+    """Its feeders, the most important first. They are the `sink` unless that is given."""
+    ratings: dict[str, Power] = Field(default_factory=dict)
+    """The most that each transformer or line carries, by name or pattern. By default there is no limit."""
+    recovery: Recovery = Field(default_factory=Recovery)
+    """Crews, spares and times, for a yard that has loads or stands in a grid."""
     directed: bool = False
     """Links go one way only."""
     fault_tree: Names | None = None
@@ -58,10 +135,15 @@ class System(Named):
             "series",
             "parallel",
             "k of",
-            "links source sink junctions? directed? sinks_needed? symbols? positions?",
+            f"links source sink {_OF_LINKS} directed?",
+            f"links source loads sink? ratings? {_OF_LINKS}",
             "fault_tree top? events? mission_time? phase?",
         )
         return self
+
+    @property
+    def sinks(self) -> list[str]:
+        return list(dict.fromkeys(self.sink or [load.name for load in self.loads]))
 
 
 KEYS = System

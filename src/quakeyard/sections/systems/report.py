@@ -22,6 +22,7 @@ from quakeyard.sections.systems.results import (
     SystemResult,
     SystemRisk,
 )
+from quakeyard.sections.systems.yard_report import STAGE_NAMES, load_part
 from quakeyard.studies.results import About
 
 _MOST_DIAGRAMS = 6
@@ -69,7 +70,15 @@ def _parts(entries: list[SystemResult | FaultTreeResult], about: About) -> list[
     diagrams = [_diagram(entry, entry.drawing) for entry in entries if entry.drawing]
     part.charts += diagrams[:_MOST_DIAGRAMS]
     part.notes = [_method(entry) for entry in entries] + [_IMPORTANCE_NOTE, *[RISK_NOTE] * bool(seismic)]
-    return [part]
+    for entry in entries:
+        if entry.cleared_by:
+            part.answers.append(
+                f'The chance of failure of "{entry.name}" is that of losing its supply '
+                f"{STAGE_NAMES[entry.cleared_by]}."
+            )
+    loads = [load_part(entry.name, entry.load, about) for entry in entries if entry.load]
+    part.answers[:0] = [answer for each in loads for answer in each.answers]
+    return [part, *(replace(each, answers=[]) for each in loads)]
 
 
 def _diagram(entry: SystemResult | FaultTreeResult, drawing: Drawing) -> Schematic:

@@ -6,7 +6,8 @@ from typing import Literal
 from quakeyard.display.symbols import Symbol
 from quakeyard.risk.importance import CutSet, Importance
 from quakeyard.sections.shared.curves.results import CurveResult, SiteRisk
-from quakeyard.studies.results import Result, Saved, Vector
+from quakeyard.sections.shared.outages.results import Outage
+from quakeyard.studies.results import Estimated, Result, Saved, Vector
 
 
 class SystemRisk(SiteRisk):
@@ -38,12 +39,31 @@ class Drawing(Saved):
     captions: list[tuple[str, float, float]]
 
 
+class YardOutage(Outage):
+    """At one `intensity`, or in a year under a `hazard`. `by_stage` has the MW out as each stage begins."""
+
+    hazard: str | None = None
+    intensity: float | None = None
+    by_stage: dict[str, Estimated] | None = None
+    customer_hours: Estimated | None = None
+
+
+class YardLoad(Saved):
+    demand: float
+    customers: int
+    measure: str
+    scenario: YardOutage
+    annual: list[YardOutage]
+
+
 class Logic(Result):
     method: str
     components: int
     correlation: float | dict[str, float]
     standard_errors: Vector
     drawing: Drawing | None = None
+    cleared_by: str | None = None
+    load: YardLoad | None = None
 
 
 class SystemResult(Logic, CurveResult):

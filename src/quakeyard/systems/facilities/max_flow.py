@@ -10,7 +10,7 @@ _EMPTY = 1e-12
 
 
 @inlined
-def _max_flow(starts: Array, arcs: Array, heads: Array, room: Array, came_by: Array, queue: Array) -> float:
+def augment(starts: Array, arcs: Array, heads: Array, room: Array, came_by: Array, queue: Array) -> float:
     """Edmonds and Karp's method. Arc 2i runs forward and arc 2i + 1 back, and `room` is used up."""
     total = 0.0
     while True:
@@ -54,7 +54,7 @@ def max_flows(
             for link in range(owners.size):
                 own = sizes[link] * functionality[sample, owners[link]] if owners[link] >= 0 else np.inf
                 room[2 * link], room[2 * link + 1] = min(caps[problem, link], own), 0.0
-            flows[sample, problem] = _max_flow(starts, arcs, heads, room, came_by, queue)
+            flows[sample, problem] = augment(starts, arcs, heads, room, came_by, queue)
     return flows
 
 

@@ -11,21 +11,24 @@ from quakeyard.systems.grids.redispatch import Wiring, empty_work, shed_in_turn
 from quakeyard.systems.grids.simplex import empty_program
 
 _MOST_LIMITS, _MOST_LIMITS_TO_START = 1000, 200
+_CLOSED = 1e6  # a closed switch is a branch so many times stiffer than any other
 _TIGHTER = (0.9, 0.8, 0.7, 0.6)  # shares of the ratings, at which a roomy dispatch is sought
 
 
 @lru_cache(maxsize=4)
 def _prepared(circuit: Circuit) -> tuple[Wiring, Pattern] | None:
-    """None for a circuit with closed switches or DC lines, whose flows do not follow from the angles."""
-    if not (np.isfinite(circuit.susceptances) & (circuit.susceptances != 0)).all():
+    """None for a circuit with DC lines or rated closed switches, whose flows do not follow from the angles."""
+    is_closed = np.isinf(circuit.susceptances)
+    if (circuit.susceptances == 0).any() or np.isfinite(circuit.ratings[is_closed]).any():
         return None
+    stiffest = np.abs(circuit.susceptances[~is_closed]).max(initial=1.0)
     numbers, pattern = pattern_of(count := circuit.loads.size, circuit.ends)
     demand = circuit.loads.clip(0).sum()
     net = Wiring(
         numbers.astype(np.uint32),
         circuit.loads[np.argsort(numbers)].astype(float),
         np.ones(count),
-        circuit.susceptances.astype(float),
+        np.where(is_closed, _CLOSED * stiffest, circuit.susceptances),
         circuit.shifts.astype(float),
         circuit.ratings.astype(float),
         numbers[circuit.plant_buses].astype(np.uint32),

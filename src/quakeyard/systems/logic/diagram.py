@@ -130,6 +130,24 @@ def _walks(structure: Structure, module: int) -> Iterator[list[int]]:
         yield post_order(module, lambda index, key=key: sorted(children(index), key=key))  # type: ignore[misc]
 
 
+def _orders(
+    structure: Structure, module: int, slots: dict[int, int]
+) -> Iterator[tuple[list[int], list[int]]]:
+    """Each walk with its variables in order. The structure's own hint goes first."""
+    ranks = dict(zip(structure.hint[::-1], range(len(structure.hint), 0, -1), strict=True))
+
+    def first_hinted(variable: int) -> int:
+        return min(
+            ranks.get(index, len(structure.hint) + 1) for index in post_order(variable, structure.children)
+        )
+
+    for number, walk in enumerate(_walks(structure, module)):
+        variables = [index for index in walk if index in slots]
+        if number == 0 and ranks:
+            yield walk, sorted(variables, key=first_hinted)
+        yield walk, variables
+
+
 def _shared_module(
     structure: Structure, module: int, slots: dict[int, int], program: _Program, managers: dict[int, Any]
 ) -> int:
@@ -139,8 +157,7 @@ def _shared_module(
     from oxidd.util import DDMemoryError
 
     for budget, orders in NODE_BUDGETS.items():
-        for walk in islice(_walks(structure, module), orders):
-            variables = [index for index in walk if index in slots]
+        for walk, variables in islice(_orders(structure, module, slots), orders + bool(structure.hint)):
             if budget not in managers:
                 managers[budget] = BDDManager(budget, max(budget // 4, 2**14), 1)
             manager = managers[budget]

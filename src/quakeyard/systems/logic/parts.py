@@ -50,6 +50,7 @@ class Gate:
     kind: Literal["atleast", "not", "xor"]
     parts: tuple["Part", ...] = field(repr=False)
     least: int = 1
+    order: tuple["Part", ...] = field(default=(), repr=False)  # in which its diagram is likely to stay small
 
     def __post_init__(self) -> None:
         if not self.parts:

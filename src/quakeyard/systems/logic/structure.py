@@ -5,12 +5,12 @@ Nothing here recurses.
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from quakeyard.files.errors import InputError
-from quakeyard.systems.logic.parts import Component, Gate, Part
+from quakeyard.systems.logic.parts import Component, Gate, Part, series
 
 T = TypeVar("T")
 
@@ -42,6 +42,7 @@ class Structure:
     components: list[Component]
     gates: dict[int, Node]
     root: int
+    hint: tuple[int, ...] = ()  # components, in an order that is worth trying first
 
     def children(self, index: int) -> list[int]:
         return self.gates[index].children if index in self.gates else []
@@ -88,12 +89,23 @@ def build_structure(system: Part) -> Structure:
         raise InputError(
             f"a system is a Component or made by series, parallel or k_of_n, not {type(system).__name__}."
         )
-    return _grouped(_merged(_numbered(system)))
+    structure = _grouped(_merged(_numbered(system)))
+    numbers = {part.name: index for index, part in enumerate(structure.components)}
+    ordered = [part for gate in _gates_in(system) for part in gate.order]
+    within = [each for part in ordered for gate in _gates_in(series(part)) for each in gate.parts]
+    names = [each.name for each in within if isinstance(each, Component)]
+    return replace(structure, hint=tuple(numbers[name] for name in names if name in numbers))
+
+
+def _gates_in(system: Part) -> list[Gate]:
+    if isinstance(system, Component):
+        return []
+    return post_order(system, lambda gate: [part for part in gate.parts if isinstance(part, Gate)])
 
 
 def _numbered(system: Part) -> Structure:
     top = system if isinstance(system, Gate) else Gate("atleast", (system,))
-    found: list[Gate] = post_order(top, lambda gate: [part for part in gate.parts if isinstance(part, Gate)])
+    found = _gates_in(top)
     components: dict[str, Component] = {}
     for part in (part for gate in found for part in gate.parts if isinstance(part, Component)):
         known = components.setdefault(part.name, part)

@@ -1,4 +1,4 @@
-import { ask, byId, element, showProblems } from "./common.js";
+import { ask, byId, element, remember, showProblems } from "./common.js";
 import { follow } from "./run.js";
 
 for (const zone of document.querySelectorAll(".drop")) {
@@ -19,8 +19,16 @@ byId("form").onsubmit = async (event) => {
   follow(undefined);
   const study = await ask("POST", "/api/assessments", new FormData(event.target));
   showProblems(study.problems);
-  if (study.id) follow(study, (latest) => showProblems(latest.problems));
+  show(study);
 };
+byId("form").oninput = () => byId("finished").classList.add("stale");
+
+function show(study) {
+  remember(study.id ? { id: study.id } : null);
+  byId("finished").classList.remove("stale");
+  if (study.id) follow(study, (latest) => showProblems(latest.problems));
+}
+if (history.state) ask("GET", `/api/studies/${history.state.id}`).then(show);
 
 function eventRow(event) {
   const [latest] = event.versions;

@@ -1,21 +1,29 @@
-import { ask, byId, download, element, following, showProblems } from "./common.js";
+import { ask, byId, download, element, following, remember, showProblems } from "./common.js";
 
-const chosen = new Set();
+const chosen = new Set(history.state?.chosen);
+const keep = () => remember({ chosen: [...chosen], words: byId("words").value });
 let study;
 
 const compare = following(() => (chosen.size ? ask("POST", "/api/comparison", [...chosen]) : {}), (answer) => {
   showProblems(answer.problems);
   byId("comparison").innerHTML = answer.html ?? "";
+  byId("comparison").classList.remove("stale");
   byId("notes").textContent = "";
   byId("actions").hidden = !chosen.size;
   byId("download").disabled = !(study = answer.study);
 }, 50);
 
+function chosenChanged() {
+  keep();
+  byId("comparison").classList.add("stale");
+  compare();
+}
+
 function row(curve) {
   const box = element("input", { type: "checkbox", checked: chosen.has(curve.id) });
   box.onchange = () => {
     chosen[box.checked ? "add" : "delete"](curve.id);
-    compare();
+    chosenChanged();
   };
   const name = element("span", {}, `${curve.equipment}: ${curve.mode}`, element("code", {}, curve.id));
   return element(
@@ -46,9 +54,14 @@ for (const button of document.querySelectorAll("[data-file]")) {
 byId("download").onclick = () => download("study.toml", study);
 byId("clear").onclick = () => {
   chosen.clear();
-  compare();
+  chosenChanged();
   search();
 };
 byId("search").onsubmit = (event) => event.preventDefault();
-byId("words").oninput = search;
+byId("words").oninput = () => {
+  keep();
+  search();
+};
+byId("words").value = history.state?.words ?? byId("words").value;
 search();
+compare();

@@ -1,5 +1,6 @@
 // What the pages share. Users' text only ever goes in as text; HTML comes only from our own templates.
 const UPLOAD_BYTES = 100e6;
+export const RETRY = 1500;
 
 export const byId = (id) => document.getElementById(id);
 
@@ -10,14 +11,14 @@ export function element(tag, properties = {}, ...children) {
 }
 
 // Always resolves, with `problems` if something went wrong.
-export async function ask(method, address, body) {
+export async function ask(method, address, body, signal) {
   const isForm = body instanceof FormData;
   if (isForm && [...body.values()].reduce((sum, value) => sum + (value.size ?? 0), 0) > UPLOAD_BYTES) {
     return { problems: [`The upload is larger than the limit of ${UPLOAD_BYTES / 1e6} MB.`] };
   }
   const content = isForm || !body ? { body } : { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
   try {
-    const response = await fetch(address, { method, ...content });
+    const response = await fetch(address, { method, signal, ...content });
     const answer = await response.json();
     return response.ok || answer.problems ? answer : { problems: [answer.detail] };
   } catch {
@@ -35,19 +36,27 @@ export function download(name, content) {
   setTimeout(() => URL.revokeObjectURL(href), 10000);
 }
 
-// Calls `request` once typing pauses, and `show` only for the newest answer.
+// Calls `request` once typing pauses, and `show` only for the newest answer. An older request is given up,
+// which stops its work in the app. If the app does not answer, it is asked again.
 export function following(request, show, pause = 250) {
   let timer;
-  let newest = 0;
-  return () => {
-    const mine = ++newest;
+  let newest;
+  const start = (wait) => {
+    newest?.abort();
+    const { signal } = (newest = new AbortController());
     clearTimeout(timer);
     timer = setTimeout(async () => {
-      const answer = await request();
-      if (mine === newest) show(answer);
-    }, pause);
+      const answer = await request(signal);
+      if (signal.aborted) return;
+      show(answer);
+      if (answer.unanswered) start(RETRY);
+    }, wait);
   };
+  return () => start(pause);
 }
+
+// What a page shows comes from this, which a reload and Back keep.
+export const remember = (state) => history.replaceState(state, "");
 
 export const button = (label, onclick, properties = {}) => element("button", { type: "button", onclick, ...properties }, label);
 

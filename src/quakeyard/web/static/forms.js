@@ -11,6 +11,21 @@ function set(holder, key, value) {
   else holder[key] = value;
 }
 
+// A header says where each column goes, and its unit goes with each number. Other keys are left undefined.
+// Gives nothing if the first row is no header, and a text if some column would be lost.
+function byHeader(keys, [header, ...body], done) {
+  const named = header.map((text) => /^(.*?)\s*(?:[(\[](.*)[)\]])?\s*$/s.exec(text));
+  const columns = named.map(([, name]) => keys.findIndex((key) => bare(key) === bare(name)));
+  if (!body.length || !named.some(([, name]) => bare(name) === "name") && columns.filter((each) => each >= 0).length < 2) return undefined;
+  const lost = header.filter((text, index) => columns[index] < 0 && body.some((row) => row[index]));
+  if (lost.length) return `Nothing was ${done}, as these headers are not columns here: ${lost.join(", ")}.`;
+  return body.map((row) => keys.map((_, index) => {
+    if (!columns.includes(index)) return undefined;
+    const [text = "", unit] = [row[columns.indexOf(index)], named[columns.indexOf(index)][2]];
+    return unit && /\d$/.test(text.trim()) ? `${text} ${unit}` : text;
+  }));
+}
+
 export class Forms {
   #marks = new Map(); // for each node, what shows the study's problems in it
   #count = 0;
@@ -108,10 +123,19 @@ export class Forms {
     const [model, at] = [entryOf(own), [...path, key]];
     let asTable = Array.isArray(holder[key]) && holder[key].length > 3 && holder[key].every((each) => Object.values(each).every((value) => !isTable([value].flat()[0])));
     return this.#section(key, model.description ?? "", (redo) => {
-      const fromFile = this.#upload(typeof holder[key] === "string" ? "Replace the file" : "Or upload a CSV or Excel table in their place", (name) => redo(() => (holder[key] = name))());
+      const fromFile = this.#upload(typeof holder[key] === "string" ? "Replace the file" : "Or upload a CSV or Excel table in their place", (name) => {
+        redo(() => (holder[key] = name))();
+        this.session.onChange(this.session.study, true); // the file's grid may hold its old cells
+      });
       if (typeof holder[key] === "string") {
         const named = this.field({ type: "string", description: "The table that lists them. Name a workbook's sheet as file.xlsx#sheet." }, holder, key, path);
-        return [named, element("div", { className: "row" }, fromFile, button("List them here instead", redo(() => delete holder[key])))];
+        const refusal = element("span", { className: "fault" });
+        const listHere = async () => {
+          const found = await this.#entriesIn(model, holder[key]);
+          if (typeof found === "string") refusal.textContent = found;
+          else redo(() => ((holder[key] = found), (asTable = found.length > 3)))();
+        };
+        return [named, element("div", { className: "row" }, fromFile, button("List them here instead", listHere)), refusal];
       }
       const isAlone = isTable(holder[key]);
       const all = [holder[key] ?? []].flat();
@@ -126,6 +150,16 @@ export class Forms {
       const ownFile = this.#upload("Or add one from its own file", (file) => added({ name: file.replace(/\.\w+$/, ""), file })());
       return [...cards, element("div", { className: "row" }, button(`Add to ${key}`, added({})), flip, "file" in model.properties ? ownFile : fromFile)];
     });
+  }
+
+  // The entries of a table, or the reason why they cannot be listed.
+  async #entriesIn(model, name) {
+    await this.session.flush();
+    const { rows = [], problems } = await ask("GET", `${this.session.address}/table?${new URLSearchParams({ name })}`);
+    const [keys, filled] = [Object.keys(model.properties), rows.filter((row) => row.some(Boolean) && !row[0].startsWith("#"))];
+    const found = problems?.join(" ") ?? (filled.length ? byHeader(keys, filled, "listed") : undefined) ?? "Nothing was listed, as the table's first row is not its header.";
+    if (typeof found === "string") return found;
+    return found.map((row) => Object.fromEntries(keys.flatMap((key, index) => (row[index] ? [[key, parsed(model.properties[key], row[index])]] : []))));
   }
 
   #entriesGrid(model, entries, path, replace, onArranged) {
@@ -143,18 +177,7 @@ export class Forms {
       replace(filled().map((row) => row.own));
       this.changed();
     };
-    // A pasted header says where each column goes, and its unit goes with each number.
-    const arrange = ([header, ...body]) => {
-      const named = header.map((text) => /^(.*?)\s*(?:[(\[](.*)[)\]])?\s*$/s.exec(text));
-      const columns = named.map(([, name]) => keys.findIndex((key) => bare(key) === bare(name)));
-      if (!body.length || !named.some(([, name]) => bare(name) === "name") && columns.filter((each) => each >= 0).length < 2) return undefined;
-      const lost = header.filter((text, index) => columns[index] < 0 && body.some((row) => row[index]));
-      if (lost.length) return `Nothing was pasted, as these headers are not columns here: ${lost.join(", ")}.`;
-      return body.map((row) => keys.map((_, index) => {
-        const [text = "", unit] = [row[columns.indexOf(index)], named[columns.indexOf(index)]?.[2]];
-        return unit && /\d$/.test(text.trim()) ? `${text} ${unit}` : text;
-      }));
-    };
+    const arrange = (pasted) => byHeader(keys, pasted, "pasted");
     const made = grid({ label: labelOf(path.at(-1)), titles: keys, hints: keys.map((key) => hintOf(model.properties[key])), rows, onChange, arrange, onArranged });
     this.#marks.set(made.node, (faults) => {
       const own = faults.filter(([at]) => at.length > path.length && path.every((step, index) => at[index] === step));
@@ -170,7 +193,12 @@ export class Forms {
       if (problems) return node.append(element("p", {}, problems.join(" ")));
       const cells = this.session.latest("table", name) ?? rows;
       const titles = Array.from({ length: Math.max(8, ...cells.map((row) => row.length + 3)) }, (_, index) => letters(index));
-      const onChange = (all) => this.session.edit("table", { name, rows: all.map((row) => titles.map((_, index) => row[index] ?? "")) });
+      let before = { name, rows: structuredClone(cells) };
+      const onChange = (all) => {
+        const now = { name, rows: all.map((row) => titles.map((_, index) => row[index] ?? "")) };
+        this.session.edit("table", now, before);
+        before = now;
+      };
       const made = grid({ label: name, titles, rows: cells, onChange });
       node.append(made.node);
       this.#marks.set(made.node, (_, found) => {

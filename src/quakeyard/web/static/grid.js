@@ -46,15 +46,23 @@ export function grid({ label, titles, hints = [], rows, onChange, arrange = () =
   });
   const built = new Promise((resolve) => table.on("tableBuilt", resolve));
   const chosen = () => table.getRanges()[0];
-  const changed = async () => {
+  // New data would put the choice back on the first cell, so it is set on the row that was worked on.
+  const changed = async (row) => {
     await table.replaceData(data());
+    const cell = table.getRow(Math.min(row, rows.length - 1)).getCell("0");
+    chosen().setBounds(cell, cell);
     onChange(rows);
   };
-  table.on("cellEdited", (cell) => {
-    if (cell.getField() === "id") return;
-    rows[cell.getData().id][cell.getField()] = cell.getValue() ?? "";
+  const write = (cell, text) => {
+    rows[cell.getData().id][cell.getField()] = text ?? "";
     onChange(rows);
-  });
+  };
+  // What is typed is saved at once, so that a reload loses no open cell.
+  let editing;
+  table.on("cellEditing", (cell) => (editing = cell));
+  holder.addEventListener("input", (event) => write(editing, event.target.value));
+  table.on("cellEditCancelled", (cell) => (rows[cell.getData().id][cell.getField()] ?? "") === (cell.getValue() ?? "") || write(cell, cell.getValue()));
+  table.on("cellEdited", (cell) => cell.getField() === "id" || write(cell, cell.getValue()));
   holder.addEventListener("paste", (event) => {
     if (event.target.matches("input")) return;
     event.preventDefault();
@@ -65,8 +73,8 @@ export function grid({ label, titles, hints = [], rows, onChange, arrange = () =
     refusal = typeof arranged === "string" ? [arranged] : isTooWide ? ["Nothing was pasted, as it is wider than the table."] : [];
     list();
     if (refusal.length) return;
-    (arranged ?? pasted).forEach((row, down) => row.forEach((text, across) => ((rows[top + down] ??= blank())[left + across] = text)));
-    changed().then(arranged && onArranged);
+    (arranged ?? pasted).forEach((row, down) => row.forEach((text, across) => text === undefined || ((rows[top + down] ??= blank())[left + across] = text)));
+    changed(top).then(arranged && onArranged);
   });
   holder.addEventListener("copy", (event) => {
     if (event.target.matches("input")) return;
@@ -79,11 +87,12 @@ export function grid({ label, titles, hints = [], rows, onChange, arrange = () =
     notes.replaceChildren(...[...refusal, ...texts].map((text) => element("li", {}, text)));
   }
   const remove = () => {
-    rows.splice(chosen().getTopEdge(), chosen().getBottomEdge() - chosen().getTopEdge() + 1);
+    const top = chosen().getTopEdge();
+    rows.splice(top, chosen().getBottomEdge() - top + 1);
     rows.push(...(rows.length ? [] : [blank()]));
-    changed();
+    changed(top);
   };
-  const actions = [button("Add a row", () => (rows.push(blank()), changed())), button("Remove the chosen rows", remove)];
+  const actions = [button("Add a row", () => changed(rows.push(blank()) - 1)), button("Remove the chosen rows", remove)];
   const help = element("span", { className: "small" }, "Enter edits a cell. Paste from Excel at any cell.");
   return {
     node: element("div", { className: "grid" }, holder, notes, element("div", { className: "row" }, ...actions, help)),
@@ -94,7 +103,13 @@ export function grid({ label, titles, hints = [], rows, onChange, arrange = () =
       faults = found;
       list();
       await built;
-      if (isSame || holder.querySelector("input")) return;
+      if (isSame) return;
+      if (holder.querySelector("input")) {
+        // A row that is drawn again would lose its open cell, so only the other cells are.
+        const cells = table.getRows().filter((row) => touched.has(row.getData().id)).flatMap((row) => row.getCells());
+        for (const cell of cells) if (cell.getField() !== "id" && !cell.getElement().querySelector("input")) cell.getElement().replaceChildren(formatter(cell));
+        return;
+      }
       for (const row of table.getRows()) if (touched.has(row.getData().id)) row.reformat();
       table.redraw();
     },

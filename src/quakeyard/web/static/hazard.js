@@ -12,8 +12,12 @@ export function onHazard(use) {
     const { hazard, warnings, problems } = await ask("POST", "/api/hazard", form);
     status.className = hazard ? "small" : "fault";
     status.textContent = hazard ? [`Read ${hazard.intensities.length} points of ${hazard.measure}.`, ...warnings].join(" ") : `Not used. ${problems.join(" ")}`;
-    if (hazard) use(hazard);
+    if (hazard) use(hazard, warnings);
     else box.querySelector("details").open = true;
   });
-  return () => (file.value = status.textContent = "");
+  // Forgets the file, and says this in its place.
+  return (text) => {
+    [file.value, status.className, status.textContent] = ["", "small", text];
+    return "";
+  };
 }

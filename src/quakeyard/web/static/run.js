@@ -1,5 +1,5 @@
 // The panel that follows one study's run, from the queue to its report.
-import { ask, byId, showProblems } from "./common.js";
+import { RETRY, ask, byId, showProblems } from "./common.js";
 
 const WORDS = { draft: "", queued: "Waiting for a free core.", running: "Running.", done: "Finished.", failed: "The run failed.", cancelled: "Cancelled. Finished work is kept for the next run." };
 let current;
@@ -28,6 +28,7 @@ export function follow(study, onChange) {
     if (current !== study) return;
     if (answer.id) follow(answer, onChange);
     else showProblems(answer.problems);
+    if (answer.unanswered) timer = setTimeout(async () => next(await ask("GET", address)), RETRY);
   };
   byId("cancel").onclick = async () => {
     clearTimeout(timer);

@@ -8,6 +8,8 @@ export class Session {
   #waiting = {};
   #sending;
   #timer;
+  #past = [];
+  #editedAt = -Infinity;
 
   // `onChange(study, isReplaced)` is called with the app's state. If `isReplaced`, editors must show it anew.
   constructor(study, onChange) {
@@ -32,7 +34,26 @@ export class Session {
     return this.#waiting[`${kind} ${name}`]?.[kind === "table" ? "rows" : kind] ?? this.study[kind];
   }
 
-  edit(kind, body) {
+  // `before` is the body that would undo it. Edits that follow within a second are undone together.
+  edit(kind, body, before = { [kind]: this.latest(kind) }) {
+    if (performance.now() - this.#editedAt > 1000 || this.#past.at(-1)?.[0] !== kind) this.#past.push([kind, structuredClone(before)]);
+    this.#editedAt = performance.now();
+    this.#queue(kind, body);
+  }
+
+  get canUndo() {
+    return this.#past.length > 0;
+  }
+
+  async undo() {
+    await this.flush();
+    this.#queue(...this.#past.pop());
+    this.#editedAt = -Infinity;
+    await this.flush();
+    this.onChange(this.study, true);
+  }
+
+  #queue(kind, body) {
     this.#waiting[`${kind} ${body.name ?? ""}`] = structuredClone(body);
     this.#keep();
     this.#say("Saving.");

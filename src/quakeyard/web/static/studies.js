@@ -29,6 +29,7 @@ function show(study, isNews) {
   text.ariaInvalid = String(study.problems.length > 0);
   text.readOnly = byId("forms").inert = byId("run").disabled = byId("delete").disabled = isActive(study);
   byId("files").textContent = `Files: ${study.files.join(", ")}`;
+  byId("undo").disabled = !session.canUndo || isActive(study);
   forms?.mark(study);
   if (isNews) list();
 }
@@ -82,6 +83,7 @@ for (const form of [byId("from-example"), byId("from-files")]) {
   };
 }
 text.oninput = () => session.edit("text", { text: text.value });
+byId("undo").onclick = () => session.canUndo && session.undo();
 byId("view").onclick = saved(() => {
   wantsText = Boolean(forms);
   session.onChange(session.study, true);

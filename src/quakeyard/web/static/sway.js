@@ -1,10 +1,9 @@
-import { ask, byId, download, following, showProblems } from "./common.js";
+import { ask, byId, download, following, remember, showProblems } from "./common.js";
 
 const MOST_POSTS = 8;
 const MAGNIFIED = 10;
 const SPACING = 4;
 const form = byId("form");
-// All that the page shows comes from this, which a reload and Back keep.
 const state = history.state ?? {
   posts: [{ typical: "230 kV current transformer", slack: "1 cm" }, { typical: "230 kV switch", slack: "1 cm" }],
   record: form.elements.record.value,
@@ -35,14 +34,14 @@ function showForm() {
 }
 
 function changed() {
-  history.replaceState(state, "");
+  remember(state);
   cancelAnimationFrame(animation);
   for (const id of ["result", "line"]) byId(id).classList.add("stale");
   byId("download").disabled = true;
   refresh();
 }
 
-const refresh = following(() => ask("POST", "/api/sway", state), (latest) => {
+const refresh = following((signal) => ask("POST", "/api/sway", state, signal), (latest) => {
   answer = latest;
   showProblems(answer.problems);
   byId("result").innerHTML = answer.html ?? "";

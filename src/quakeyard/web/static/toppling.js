@@ -1,4 +1,4 @@
-import { ask, byId, download, following, showProblems } from "./common.js";
+import { ask, byId, download, following, remember, showProblems } from "./common.js";
 import { onHazard } from "./hazard.js";
 
 const form = byId("form");
@@ -8,6 +8,7 @@ const allRecords = [...watch.elements.record.options];
 let study;
 let motion;
 let animation;
+let isPreset = true;
 
 function showAnswer(answer) {
   showProblems(answer.problems);
@@ -20,7 +21,7 @@ function showAnswer(answer) {
   byId("download").disabled = !(study = answer.study);
 }
 
-const refresh = following(() => ask("POST", "/api/toppling", values(form)), showAnswer);
+const refresh = following((signal) => ask("POST", "/api/toppling", values(form), signal), showAnswer);
 const reload = following(() => ask("POST", "/api/history", values(form, watch)), showMotion);
 
 function showMotion(answer) {
@@ -59,32 +60,49 @@ function play() {
   step();
 }
 
+const keep = () => remember({ values: values(form, watch), preset: byId("preset").selectedIndex, isPreset });
+
+// A preset's earthquakes belong to its own site.
+function leavePreset() {
+  if (isPreset) form.elements.magnitude.value = form.elements.distance.value = form.elements.vs30.value = "";
+  isPreset = false;
+}
+
+function restore(state) {
+  for (const each of [...form.elements, watch.elements.pga]) if (each.name in state.values) each.value = state.values[each.name];
+  [byId("preset").selectedIndex, isPreset] = [state.preset, state.isPreset];
+  if (state.values.hazard) sayHazard(`The uploaded curve "${JSON.parse(state.values.hazard).name}" is in use.`);
+}
+
 function changed(event) {
   const { kind, site, suite, level_1, level_2, years_1, years_2, magnitude, distance, vs30 } = form.elements;
   if (event?.target === byId("preset") && event.target.value) {
+    isPreset = true;
     [site.value, level_1.value, level_2.value, magnitude.value = "", distance.value = "", vs30.value = ""] = event.target.value.split("|");
     [years_1.value, years_2.value] = ["500 years", "2500 years"];
   } else if ([byId("preset"), level_1, level_2, years_1, years_2].includes(event?.target)) {
     site.value = byId("preset").value = "";
+    leavePreset();
   }
-  if (event?.target === byId("preset")) form.elements.hazard.value = forgetUpload();
+  if (event?.target === byId("preset")) form.elements.hazard.value = sayHazard("");
   for (const each of [level_1, level_2, years_1, years_2]) each.parentElement.hidden = Boolean(form.elements.hazard.value);
   if (!event || event.target === suite) {
     watch.elements.record.replaceChildren(...allRecords.filter((option) => option.dataset.suite === suite.value));
   }
+  if (!event && history.state) watch.elements.record.value = history.state.values.record;
+  keep();
   for (const id of ["anchors", "bolts", "isolator"]) byId(id).hidden = kind.value !== id;
   byId("result").classList.toggle("stale", Boolean(event));
   byId("download").disabled = true;
+  byId("verdict").textContent = "";
   cancelAnimationFrame(animation);
   refresh();
   reload();
 }
 
-const forgetUpload = onHazard((hazard) => {
-  const { elements } = form;
-  // A preset's earthquakes belong to its own site.
-  if (byId("preset").value) elements.magnitude.value = elements.distance.value = elements.vs30.value = "";
-  [elements.hazard.value, byId("preset").selectedIndex] = [JSON.stringify(hazard), -1];
+const sayHazard = onHazard((hazard, warnings) => {
+  leavePreset();
+  [form.elements.hazard.value, byId("preset").selectedIndex] = [JSON.stringify({ ...hazard, warnings }), -1];
   changed({});
 });
 form.addEventListener("input", changed);
@@ -93,10 +111,12 @@ watch.addEventListener("input", (event) => {
   cancelAnimationFrame(animation);
   if (event.target === byId("time")) draw(Number(event.target.value));
   else reload();
+  if (event.target !== byId("time")) keep();
 });
 watch.addEventListener("submit", (event) => {
   event.preventDefault();
   play();
 });
 byId("download").onclick = () => download("study.toml", study);
+if (history.state) restore(history.state);
 changed();

@@ -5,6 +5,7 @@ import { componentOf, linksOf, namesOf, neighboursOf, roleOf, systemOf } from ".
 
 const UNIT = 40;
 const INK = "#1b2430";
+const STATES = { broken: "#ef4444", dead: "#9ca3af", live: "#86efac" };
 const RANKS = { bus: 2, junction: 1 };
 const STYLE = [
   { selector: "node", style: { shape: "rectangle", width: 30, height: 30, label: "data(label)", color: INK, "font-size": 14, "text-halign": "right", "text-valign": "center", "text-margin-x": 3, "text-wrap": "wrap", "background-color": "data(shade)", "background-image": "data(picture)", "background-fit": "contain" } },
@@ -23,7 +24,8 @@ function picture(lines, isTurned) {
   return `data:image/svg+xml,${encodeURIComponent(svg)}`;
 }
 
-function elementsOf(study, shares, strokes) {
+// With a `step` of an outage, shades tell what is broken, dead and live, and not the risk.
+function elementsOf(study, shares, strokes, step) {
   const { positions, symbols } = systemOf(study);
   const [names, most] = [namesOf(study), Math.max(1e-9, ...shares.values())];
   const rank = (name) => RANKS[symbols[name]] ?? 0;
@@ -35,9 +37,10 @@ function elementsOf(study, shares, strokes) {
     const [left, right] = [Math.min(...across), Math.max(...across)];
     const turned = Boolean(symbol in strokes && others.length && others.every((each) => each[1] === y));
     const heat = Math.max(share ?? 0, 0) / most;
-    const shade = share !== undefined ? `hsl(${50 - 45 * heat}, 100%, ${92 - 34 * heat}%)` : rank(name) && !componentOf(study, name) ? INK : "#fff";
+    const state = step && STATES[["broken", "dead"].find((each) => step[each].includes(name)) ?? "live"];
+    const shade = state ? state : share !== undefined ? `hsl(${50 - 45 * heat}, 100%, ${92 - 34 * heat}%)` : rank(name) && !componentOf(study, name) ? INK : "#fff";
     const role = { source: ", source", sink: ", needed" }[roleOf(study, name)] ?? "";
-    const label = symbol === "junction" && !role ? "" : `${name}${role}${share >= 0.005 ? `\n${percent(share)}` : ""}`;
+    const label = symbol === "junction" && !role ? "" : `${name}${role}${share >= 0.005 && !step ? `\n${percent(share)}` : ""}`;
     centres[name] = { x: ((left + right) / 2) * UNIT, y: y * UNIT };
     const data = { id: `n${index}`, name, symbol, label, shade, turned, width: (right - left + 1) * UNIT, picture: symbol in strokes ? picture(strokes[symbol], turned) : "none" };
     return { data, position: { ...centres[name] } };
@@ -60,11 +63,11 @@ export function canvas(container, strokes, { onTap, onMove }) {
   view.on("dragfree", "node", (event) => onMove(event.target.data("name"), ...["x", "y"].map((axis) => Math.round((2 * (event.target.position(axis) - start[axis])) / UNIT) / 2)));
   // The page may have moved the canvas since it was last measured.
   container.addEventListener("pointerenter", () => view.resize());
-  const draw = (study, shares, chosen) => {
+  const draw = (study, shares, chosen, step) => {
     clearTimeout(later);
-    if (view.nodes(":grabbed").length) return (later = setTimeout(() => draw(study, shares, chosen), 30));
+    if (view.nodes(":grabbed").length) return (later = setTimeout(() => draw(study, shares, chosen, step), 30));
     view.elements().remove();
-    view.add(elementsOf(study, shares, strokes));
+    view.add(elementsOf(study, shares, strokes, step));
     view.nodes().filter((node) => node.data("name") === chosen).addClass("chosen");
   };
   return { draw, fit: () => view.resize().fit(undefined, 20), png: () => view.png({ full: true, scale: 2, bg: "#fff" }) };

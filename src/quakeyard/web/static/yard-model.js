@@ -9,12 +9,36 @@ export const componentOf = (study, name) => study.components?.find((each) => eac
 export const roleOf = (study, name) => ["source", "sink"].find((role) => listOf(systemOf(study)[role]).includes(name)) ?? "";
 export const neighboursOf = (study, name) => linksOf(study).filter((link) => link.includes(name)).map(([a, b]) => (a === name ? b : a));
 
-export function isYard(study) {
-  const system = study?.systems?.[0];
-  return Boolean(system?.positions && system.symbols && Array.isArray(system.links) && Array.isArray(study.components ?? []) && system.links.flat().every((name) => name in system.positions));
+export const loadOf = (study, name) => systemOf(study).loads?.find((each) => each.name === name);
+
+// A load with no power is none.
+export function setLoad(study, name, key, value) {
+  const system = systemOf(study);
+  const load = loadOf(study, name) ?? { name };
+  if (value === undefined) delete load[key];
+  else load[key] = value;
+  system.loads = [...new Set([...(system.loads ?? []), load])].filter((each) => each.power);
+  if (!system.loads.length) delete system.loads;
 }
 
-function mark(study, key, name, isIn) {
+// Sets a key within tables of the yard, such as its spare transformers, and leaves no table empty.
+export function setWithin(study, path, value) {
+  const set = (holder, [key, ...rest]) => {
+    if (rest.length) set((holder[key] ??= {}), rest);
+    else holder[key] = value;
+    if (holder[key] === undefined || (rest.length && !Object.keys(holder[key]).length)) delete holder[key];
+  };
+  set(systemOf(study), path);
+}
+
+export function isYard(study) {
+  const system = study?.systems?.[0];
+  return Boolean(system?.positions && system.symbols && Array.isArray(system.links) && Array.isArray(study.components ?? []) && Array.isArray(system.loads ?? []) && system.links.flat().every((name) => name in system.positions));
+}
+
+export const isMarked = (study, key, name) => listOf(systemOf(study)[key]).includes(name);
+
+export function mark(study, key, name, isIn) {
   systemOf(study)[key] = [...listOf(systemOf(study)[key]).filter((each) => each !== name), ...(isIn ? [name] : [])];
 }
 
@@ -22,9 +46,11 @@ export function setRole(study, name, role) {
   for (const each of ["source", "sink"]) mark(study, each, name, each === role);
 }
 
+const withoutCurve = ({ curve, fails_at, probability, ...others }) => others;
+
 export function setCurve(study, name, curve) {
   const old = componentOf(study, name);
-  study.components = [...(study.components ?? []), ...(old || !curve ? [] : [{ name }])].flatMap((each) => (each.name !== name ? [each] : curve ? [{ name, curve, ...(each.groups && { groups: each.groups }) }] : []));
+  study.components = [...(study.components ?? []), ...(old || !curve ? [] : [{ name }])].flatMap((each) => (each.name !== name ? [each] : curve ? [{ ...withoutCurve(each), curve }] : []));
   mark(study, "junctions", name, !curve);
   // What was made for the old curve goes with it.
   const isUnused = (entry) => (old?.curve === entry.name || old?.curve?.startsWith(`${entry.name}/`)) && !JSON.stringify({ ...study, equipment: [], curves: [] }).includes(JSON.stringify(old.curve));
@@ -69,14 +95,18 @@ export function removePart(study, name) {
   setCurve(study, name, undefined);
   for (const key of ["junctions", "source", "sink"]) mark(study, key, name, false);
   for (const table of [system.positions, system.symbols]) delete table[name];
+  setLoad(study, name, "power", undefined);
+  setWithin(study, ["ratings", name], undefined);
+  for (const [holder, key] of [[system, "normally_open"], [system.recovery ?? {}, "bypass"]]) if (key in holder) holder[key] = listOf(holder[key]).filter((each) => each !== name);
 }
 
 export function rename(study, old, name) {
   const [system, swap] = [systemOf(study), (each) => (each === old ? name : each)];
-  for (const key of ["junctions", "source", "sink"]) system[key] = listOf(system[key]).map(swap);
-  for (const key of ["positions", "symbols"]) system[key] = Object.fromEntries(Object.entries(system[key]).map(([each, value]) => [swap(each), value]));
+  for (const key of ["junctions", "source", "sink", "normally_open"].filter((each) => each in system)) system[key] = listOf(system[key]).map(swap);
+  if (system.recovery?.bypass) system.recovery.bypass = listOf(system.recovery.bypass).map(swap);
+  for (const key of ["positions", "symbols", "ratings"].filter((each) => each in system)) system[key] = Object.fromEntries(Object.entries(system[key]).map(([each, value]) => [swap(each), value]));
   system.links = system.links.map((chain) => chain.map(swap));
-  for (const each of study.components ?? []) each.name = swap(each.name);
+  for (const each of [...(study.components ?? []), ...(system.loads ?? [])]) each.name = swap(each.name);
 }
 
 // Adds an entry that gives a curve, and returns the curve's name.

@@ -12,6 +12,7 @@ from quakeyard.fragility.stripes import TAILS
 from quakeyard.risk.consequences import Consequences, Simulation
 from quakeyard.risk.intervals import simulated_intervals
 from quakeyard.risk.restoration import Policy
+from quakeyard.risk.stages import StagedSimulation
 from quakeyard.sections.shared.outages.keys import Restoration
 from quakeyard.sections.shared.outages.results import Outage, Recovery, ServiceExceedance
 from quakeyard.studies.workspace import matching
@@ -61,7 +62,9 @@ def outage_of(simulation: Simulation, result: Consequences, restoration: Restora
     outage = replace(outage, energy_not_served=energy, target_hours=target, late=late)
     if events.annual:
         return outage
-    hours = np.linspace(0, max(np.quantile(back, 0.97), 1.5 * target), 121)
+    last = max(np.quantile(back, 0.97), 1.5 * target, 2.0)
+    is_staged = isinstance(simulation, StagedSimulation)
+    hours = np.append(0, np.geomspace(1, last, 120)) if is_staged else np.linspace(0, last, 121)
     served = 1 - outages.lost_at(hours) / simulation.network.demand
     band = np.quantile(served, TAILS, axis=0)
     return replace(outage, recovery=Recovery(hours=hours, mean=served.mean(axis=0), band=band))

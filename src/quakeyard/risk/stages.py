@@ -1,0 +1,145 @@
+"""Recovery in stages: breakers trip, operators switch, crews cut loose and bypass, and then they repair."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from quakeyard.files.arrays import Array
+from quakeyard.risk.consequences import Consequences, Simulation
+from quakeyard.risk.restoration import Crews, Damage, Outages, follow_recovery
+from quakeyard.systems.assets import Network, state_table
+from quakeyard.systems.yards.one_line import Stage
+from quakeyard.systems.yards.yard import LoadedYard
+
+
+class StagedNetwork(Network, Protocol):
+    def lost_at(self, stage: Stage, failed: Array) -> Array:
+        """The service lost at that stage, for each row of failed assets."""
+
+
+@dataclass(frozen=True)
+class Staging:
+    """In hours. Each of so many `crews` cuts loose one part in `cutting`. With None, all are cut at once."""
+
+    switched_at: float
+    cutting: float
+    crews: int | None = None
+
+
+@dataclass(frozen=True)
+class Stores:
+    """What a yard has at hand. `lead_times` has the hours that each asset's replacement takes to arrive."""
+
+    lead_times: Array
+    spares: Mapping[str, int] = field(default_factory=dict)  # by kind
+    mobiles: int = 0
+    mobile_time: float = 0.0
+
+
+class YardCrews(Crews):
+    """They mend first what the load needs, and the quickest of that. Spares go out in the same order."""
+
+    def __init__(self, yard: LoadedYard, crews: int | None, stores: Stores) -> None:
+        self._yard, self._crews, self._stores = yard, crews, stores
+        self._means = np.maximum(state_table(yard.assets, "repair")[:, 1], 1e-9)
+        self._spreads = np.sqrt(
+            np.log1p((state_table(yard.assets, "repair_deviation")[:, 1] / self._means) ** 2)
+        )
+        self._kinds = np.array([asset.kind for asset in yard.assets])
+
+    def _needed(self, out: Array) -> Array:
+        """From the slowest job to the quickest, each is put off if the load can do without it."""
+        order = np.argsort((self._means + self._stores.lead_times)[out], axis=1, kind="stable")
+        ordered, needed = np.take_along_axis(out, order, axis=1), np.zeros(out.shape, bool)
+        np.put_along_axis(
+            needed, order, self._yard.lost_in_turn(ordered, ordered >= 0, deferring=True) > 0, axis=1
+        )
+        return needed
+
+    def finishing_times(self, damage: Damage, normals: Array | None, more_spares: int) -> Array:
+        """With no `normals`, each job takes its mean time."""
+        out, rows = damage.assets, np.arange(len(damage.assets))
+        is_job, needed, means = out >= 0, self._needed(out), self._means[out]
+        spreads = self._spreads[out]
+        durations = means if normals is None else means * np.exp(spreads * normals - spreads**2 / 2)
+        arrivals, by_need = self._stores.lead_times[out], np.lexsort((means, ~needed, ~is_job), axis=1)
+        for kind, count in self._stores.spares.items():
+            wants = np.take_along_axis(is_job & (self._kinds[out] == kind) & (arrivals > 0), by_need, axis=1)
+            gets = np.zeros(out.shape, bool)
+            np.put_along_axis(gets, by_need, wants & (wants.cumsum(axis=1) <= count), axis=1)
+            arrivals = np.where(gets, 0.0, arrivals)
+        if self._crews is None:
+            return (arrivals + durations) * is_job
+        finish, free = np.zeros(out.shape), np.zeros((len(out), min(self._crews, out.shape[1])))
+        for job in np.lexsort((means, arrivals, ~needed, ~is_job), axis=1).T:
+            crew = free.argmin(axis=1)
+            free[rows, crew] = np.maximum(free[rows, crew], arrivals[rows, job]) + durations[rows, job]
+            finish[rows, job] = free[rows, crew] * is_job[rows, job]
+        return finish
+
+    def with_mobiles(self, damage: Damage, finish: Array) -> tuple[Damage, Array]:
+        """A mobile unit stands in for a transformer that the load needs, from its time until the repair."""
+        out, rows, finish = damage.assets, np.arange(len(finish)), finish.copy()
+        if not self._stores.mobiles:
+            return damage, finish
+        is_late = (out >= 0) & (self._kinds[out] == "transformer") & (finish > self._stores.mobile_time)
+        ranks = is_late * (1 + finish + 1e9 * self._needed(out))
+        for job in np.argsort(-ranks, axis=1, kind="stable").T[: self._stores.mobiles]:
+            sent = is_late[rows, job]
+            out = np.column_stack([out, np.where(sent, out[rows, job] + len(self._kinds), -1)])
+            finish = np.column_stack([finish, finish[rows, job] * sent])
+            finish[rows[sent], job[sent]] = self._stores.mobile_time
+        return Damage(out, np.ones(out.shape, np.uint8), np.zeros(out.shape)), finish
+
+
+@dataclass(frozen=True)
+class StagedConsequences(Consequences):
+    """`lost` is in the first seconds. `finish` counts each repair from when the last part is cut loose."""
+
+    finish: Array | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StagedSimulation(Simulation):
+    """With `stores` it is one yard, which has its own crews. Otherwise the policy's crews do the repairs."""
+
+    network: StagedNetwork = field(kw_only=False)
+    staging: Staging
+    stores: Stores | None = None
+
+    @cached_property
+    def crews(self) -> Crews | None:
+        if self.stores and isinstance(self.network, LoadedYard):
+            return YardCrews(self.network, self.staging.crews, self.stores)
+        return Crews(self.network, self.policy) if self.policy else None
+
+    def _followed(self, rows: Array, damage: Damage, cost: Array, spares: int) -> Consequences:
+        if self.crews is None:
+            return StagedConsequences(
+                damage, self.network.lost_at("breakers", self._failed(damage)), cost, None
+            )
+        finish = self.crews.finishing_times(damage, self._random.normals(rows, damage.assets), spares)
+        outages = self.outages(self.network, damage, finish)
+        return StagedConsequences(damage, outages.lost[:, 0], cost, outages, finish)
+
+    def _failed(self, damage: Damage) -> Array:
+        failed = np.zeros((len(damage.assets), len(self.network.assets) + 1), bool)
+        np.put_along_axis(failed, damage.assets, True, axis=1)
+        return failed[:, :-1]
+
+    def outages(self, network: StagedNetwork, damage: Damage, finish: Array) -> Outages:
+        """The first two steps are those of breakers and of switches. `network` may count in another unit."""
+        failed, staging = self._failed(damage), self.staging
+        first = [network.lost_at(stage, failed) for stage in ("breakers", "switches")]
+        rounds = np.ceil(failed.sum(axis=1) / staging.crews) if staging.crews else failed.any(axis=1)
+        cut_at = staging.switched_at + staging.cutting * np.asarray(rounds)
+        if isinstance(self.crews, YardCrews):
+            damage, finish = self.crews.with_mobiles(damage, finish)
+        repairs = follow_recovery(network, damage, finish)
+        starts = np.tile([0.0, staging.switched_at], (len(failed), 1))
+        return Outages(
+            np.hstack([starts, cut_at[:, None] + repairs.times]), np.column_stack([*first, repairs.lost])
+        )

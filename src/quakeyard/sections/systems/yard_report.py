@@ -1,0 +1,87 @@
+"""A yard's load: how much is out, for how long, and at what cost."""
+
+from dataclasses import replace
+
+from quakeyard.display.chart import Chart
+from quakeyard.files.measures import unit_of
+from quakeyard.report import words
+from quakeyard.report.parts import Field, Part, Table, text_field
+from quakeyard.sections.shared.outages.report import outage_charts, outage_table, year_by_year
+from quakeyard.sections.systems.results import YardLoad, YardOutage
+from quakeyard.studies.results import About
+
+STAGE_NAMES = {
+    "breakers": "in the first seconds, once breakers have tripped",
+    "switches": "once operators have switched",
+    "crews": "once crews have cut the broken parts loose",
+}
+_NOTE = (
+    "A broken part is a short circuit. Breakers clear it, operators then switch, and crews cut it loose or "
+    "bypass it, before any repair starts. They mend first what the load needs. Load goes by any path within "
+    "its ratings, the lines outside the yard stay live, and demand stays at its usual level."
+)
+
+
+def _when(load: YardLoad) -> str:
+    intensity = load.scenario.intensity
+    return (
+        "in the earthquake" if intensity is None else f"at {words.number(intensity)} {unit_of(load.measure)}"
+    )
+
+
+def _customers(outage: YardOutage) -> str:
+    return (
+        f" That is {words.number(outage.customer_hours[0], 2)} customer-hours."
+        if outage.customer_hours
+        else ""
+    )
+
+
+def load_answers(name: str, load: YardLoad, currency: str) -> list[str]:
+    scenario, when = load.scenario, _when(load)
+    first, switched, cut = (words.number(value, 2) for value, _ in (scenario.by_stage or {}).values())
+    energy = words.number((scenario.energy_not_served or (0,))[0], 2)
+    answers = [
+        f'On average {when}, "{name}" loses {first} of its {load.demand:g} MW at first, {switched} MW once '
+        "it is "
+        f"switched, and {cut} MW until repairs, or {energy} MWh in all.{_customers(scenario)}"
+    ]
+    return answers + [
+        f"At {each.hazard}: a{year_by_year(each, True, currency)[2:]}{_customers(each)}"
+        for each in load.annual
+    ]
+
+
+def _recovery_chart(outage: YardOutage, when: str) -> Chart:
+    """Its stages run from hours to months, so time is on a log scale."""
+    chart = outage_charts(outage, "MW", when, False)[-1]
+    (line,) = chart.series
+    later = replace(line, x=24 * line.x[1:], y=line.y[1:], low=line.low[1:], high=line.high[1:])
+    return replace(
+        chart, x_label="Hours after the earthquake", y_label="Load served (%)", series=[later], log_x=True
+    )
+
+
+def load_part(name: str, load: YardLoad, about: About) -> Part:
+    when, currency = _when(load), about.currency
+    fields = [
+        text_field("Stage"),
+        Field(f"Mean MW out {when}", "lost_mw"),
+        Field("Standard error", "standard_error"),
+    ]
+    stages = [
+        [STAGE_NAMES[stage].capitalize(), *value] for stage, value in (load.scenario.by_stage or {}).items()
+    ]
+    tables = [
+        Table(f"yard-{name}-stages", f"The stages {when}", fields, stages),
+        outage_table(f"yard-{name}-scenario", f"The outage {when}", load.scenario, "MW", currency, False),
+        *(
+            outage_table(f"yard-{name}-{each.hazard}", f"A year at {each.hazard}", each, "MW", currency, True)
+            for each in load.annual
+        ),
+    ]
+    charts = [
+        _recovery_chart(load.scenario, when),
+        *(outage_charts(each, "MW", f"at {each.hazard}", True)[0] for each in load.annual),
+    ]
+    return Part(f"Load: {name}", load_answers(name, load, currency), tables, [*charts], [_NOTE])

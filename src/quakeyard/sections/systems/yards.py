@@ -1,0 +1,239 @@
+"""A system of links that has loads: its megawatts, hours and cost."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from quakeyard.files.errors import InputError, listing, located, require_unique, unknown, warn
+from quakeyard.files.measures import PGA, require_same_measure
+from quakeyard.files.units import HOUR
+from quakeyard.fragility.curves import FixedProbability, common_measure
+from quakeyard.hazard.curve import level_at
+from quakeyard.hazard.fields import Fields, site_fields
+from quakeyard.risk.stages import StagedConsequences, StagedSimulation, Staging, Stores
+from quakeyard.sections.components.keys import Component as ComponentKeys
+from quakeyard.sections.grids.keys import Grid
+from quakeyard.sections.shared.curves.compute import hazards_for
+from quakeyard.sections.shared.outages.compute import outage_of
+from quakeyard.sections.shared.outages.keys import Restoration
+from quakeyard.sections.systems.drawings import symbol_of
+from quakeyard.sections.systems.keys import System
+from quakeyard.sections.systems.logic import one_line_of, parts_named, warn_of_unprotected
+from quakeyard.sections.systems.results import YardLoad, YardOutage
+from quakeyard.studies.keys import in_measure
+from quakeyard.studies.workspace import Workspace, made_once, matching, remembered
+from quakeyard.systems.assets import Asset, State
+from quakeyard.systems.logic.parts import Component, Part
+from quakeyard.systems.yards.one_line import STAGES
+from quakeyard.systems.yards.yard import LoadedYard, Switchyard
+
+_DAY, _WEEK = 24.0, 168.0
+# Illustrative: a crew's hours to replace a part, and the hours until a new one arrives.
+USUAL_TIMES = {
+    "transformer": (10 * _DAY, 26 * _WEEK),
+    "breaker": (2 * _DAY, 8 * _WEEK),
+    "switch": (12.0, 2 * _WEEK),
+    "instrument": (8.0, 2 * _WEEK),
+    "arrester": (4.0, _WEEK),
+}
+_OTHER_TIMES = (_DAY, _WEEK)
+_SHOWN_RATE = 1 / 475
+_REPAIR_KEYS = ("kind", "repair_time", "lead_time", "repair_cost")
+
+
+def _in_series(node: str, parts: list[Part] | tuple[Part, ...]) -> list[Component]:
+    found = []
+    for part in parts:
+        if isinstance(part, Component):
+            found.append(part)
+        elif part.kind == "atleast" and part.least == 1:
+            found += _in_series(node, part.parts)
+        else:
+            raise InputError(
+                f'"{node}" must be a component, or a series of them, for its load to be followed.'
+            )
+    return found
+
+
+def _keys_of(workspace: Workspace, part: Component) -> ComponentKeys:
+    entries = workspace.entries(ComponentKeys)
+    if (own := entries.get(part.name) or entries.get(part.name.rpartition(" ")[0])) is None:
+        raise InputError(f'"{part.name}" is not among the components, so it has no repair.')
+    return own
+
+
+@made_once(System)
+def switchyard(workspace: Workspace, entry: System) -> tuple[Switchyard, Stores]:
+    diagram, recovery = one_line_of(workspace, entry.name), entry.recovery
+    warn_of_unprotected(diagram, entry)
+    named = [name for name in diagram.symbols if name not in entry.junctions]
+    placed = [
+        (part, name)
+        for name in (*named, *entry.control)
+        for part in _in_series(name, parts_named(workspace, [name]))
+    ]
+    require_unique("part of the yard", (part.name for part, _ in placed))
+    assets, lead_times, usual = [], [], []
+    for part, _ in placed:
+        own = _keys_of(workspace, part)
+        symbol = symbol_of(workspace, entry, part.name)
+        work, lead = USUAL_TIMES.get(own.kind or symbol, USUAL_TIMES.get(symbol, _OTHER_TIMES))
+        work = work if own.repair_time is None else own.repair_time / HOUR
+        lead_times.append(lead if own.lead_time is None else own.lead_time / HOUR)
+        usual += [own.name] * (own.repair_time is None or own.lead_time is None)
+        state = State(part.curve, 0.0, own.repair_cost or 0.0, work, work * recovery.repair_spread)
+        assets.append(Asset(part.name, (state,), own.kind or symbol, groups=part.groups))
+    if usual:
+        warn(
+            f"Illustrative repair or lead times stand in for those of {listing(list(dict.fromkeys(usual)))}."
+        )
+    kinds = dict.fromkeys(asset.kind for asset in assets)
+    for kind in (*recovery.spares, *["transformer"] * bool(recovery.mobile_rating)):
+        if kind not in kinds:
+            raise unknown("kind of part for a spare or a mobile unit", kind, kinds)
+    nodes = tuple(None if node in entry.control else node for _, node in placed)
+    terminals = {*(entry.source or ()), *entry.sinks, *(load.name for load in entry.loads)}
+    yard = Switchyard(diagram, tuple(assets), nodes, terminals, set(matching(recovery.bypass, named, "part")))
+    return yard, Stores(
+        np.array(lead_times), recovery.spares, int(bool(recovery.mobile_rating)), recovery.mobile_time / HOUR
+    )
+
+
+@made_once(System)
+def loaded_yard(workspace: Workspace, entry: System) -> LoadedYard:
+    require_unique("load", (load.name for load in entry.loads))
+    yard, _ = switchyard(workspace, entry.name)
+    ratings = {
+        name: mw
+        for pattern, mw in entry.ratings.items()
+        for name in matching([pattern], yard.diagram.symbols, "part")
+    }
+    loads = {load.name: load.power for load in entry.loads}
+    loaded = LoadedYard(yard, entry.source or (), loads, ratings, entry.recovery.mobile_rating or math.inf)
+    if loaded.shortfall():
+        short = [
+            name
+            for name in loads
+            if replace(loaded, worths={each: float(each == name) for each in loads}).shortfall()
+        ]
+        raise InputError(
+            f"with nothing damaged it cannot serve {loaded.shortfall():g} MW of the load at "
+            f"{listing(short)}. "
+            "Check its ratings, its links and what is normally open."
+        )
+    return loaded
+
+
+def staging_of(entry: System) -> Staging:
+    recovery = entry.recovery
+    return Staging(
+        (recovery.inspection_time + recovery.switching_time) / HOUR,
+        recovery.cutting_time / HOUR,
+        recovery.crews,
+    )
+
+
+def simulation_of(workspace: Workspace, name: str, events: Fields) -> StagedSimulation:
+    entry = workspace.find(System, name)
+    return StagedSimulation(
+        loaded_yard(workspace, name),
+        events,
+        None,
+        workspace.settings.seed,
+        value_of_lost_load=entry.recovery.value_of_lost_load,
+        correlation=entry.correlation,
+        staging=staging_of(entry),
+        stores=switchyard(workspace, name)[1],
+    )
+
+
+def _measure(yard: LoadedYard) -> str:
+    return common_measure((asset.name, asset.states[0].curve) for asset in yard.assets)
+
+
+@remembered
+def by_year(workspace: Workspace, name: str, site: str) -> StagedSimulation:
+    """Its earthquakes start at the shaking below which a ten-thousandth of the parts' failures come."""
+    yard, hazard = loaded_yard(workspace, name), hazards_for(workspace)[site]
+    require_same_measure("the yard", _measure(yard), "the hazard", hazard.measure)
+    levels = np.geomspace(hazard.intensities[0] / 4, 4 * hazard.intensities[-1], 120)
+    curves = {id(asset.states[0].curve): asset.states[0].curve for asset in yard.assets}.values()
+    failures = np.sum([curve(levels) - curve(0.0) for curve in curves], axis=0)
+    shares = np.cumsum(failures * -np.diff(hazard(levels), append=0))
+    low, high = np.searchsorted(shares, np.array([1e-4, 1 - 1e-5]) * shares[-1])
+    if fixed := [asset.name for asset in yard.assets if isinstance(asset.states[0].curve, FixedProbability)]:
+        warn(f"A fixed probability is taken for each earthquake that may break anything: {listing(fixed)}.")
+    span = levels[max(low - 1, 0)], levels[min(high + 1, levels.size - 1)]
+    samples = workspace.find(System, name).recovery.samples
+    return simulation_of(workspace, name, site_fields(hazard, *span, samples, workspace.settings.seed))
+
+
+def _outage(
+    entry: System, simulation: StagedSimulation, hazard: str | None, intensity: float | None
+) -> YardOutage:
+    result, yard, total = simulation.as_it_is, simulation.network, simulation.events.total
+    assert isinstance(result, StagedConsequences) and isinstance(yard, LoadedYard)
+    assert result.outages and result.finish is not None
+    customers, hours = {load.name: float(load.customers) for load in entry.loads}, None
+    if any(customers.values()):
+        hours = total(
+            simulation.outages(replace(yard, worths=customers), result.damage, result.finish).energy
+        )
+    return YardOutage(
+        **vars(outage_of(simulation, result, Restoration.model_construct(target=entry.recovery.target))),
+        hazard=hazard,
+        intensity=intensity,
+        by_stage={stage: total(result.outages.lost[:, step]) for step, stage in enumerate(STAGES)},
+        customer_hours=hours,
+    )
+
+
+@made_once(System)
+def load_result(workspace: Workspace, entry: System) -> YardLoad:
+    yard, samples, intensity = (
+        loaded_yard(workspace, entry.name),
+        entry.recovery.samples,
+        entry.recovery.intensity,
+    )
+    hazards = hazards_for(workspace) if (measure := _measure(yard)) else {}
+    if intensity is not None:
+        intensity = float(in_measure([intensity], measure or PGA)[0])
+    elif hazards:
+        intensity = level_at(next(iter(hazards.values())), _SHOWN_RATE)
+    elif measure:
+        raise InputError("a yard with loads needs a hazard, or an intensity under its recovery.")
+    events = Fields(np.full((samples, 1), intensity or 0.0), np.full(samples, 1 / samples), annual=False)
+    return YardLoad(
+        demand=yard.demand,
+        customers=sum(load.customers for load in entry.loads),
+        measure=measure,
+        scenario=_outage(
+            entry, simulation_of(workspace, entry.name, events), None, intensity if measure else None
+        ),
+        annual=[_outage(entry, by_year(workspace, entry.name, site), site, None) for site in hazards],
+    )
+
+
+def warn_of_unused(workspace: Workspace) -> None:
+    in_grids = {yard.system for grid in workspace.entries(Grid).values() for yard in grid.yards}
+    followed = [
+        entry for entry in workspace.entries(System).values() if entry.loads or entry.name in in_grids
+    ]
+    for entry in workspace.entries(System).values():
+        unused = [] if entry in followed else entry.given("recovery")
+        if entry not in followed and entry.cleared_by != "breakers":
+            unused += entry.given("control", "normally_open")
+        with located(f'systems "{entry.name}"'):
+            if unused:
+                warn(
+                    f"Not used: {listing(unused)}. That is because it has no loads, and {entry.cleared_by} "
+                    "clear its faults."
+                )
+            if entry.loads and not entry.report:
+                warn("Its loads are not followed, as its report is false.")
+    given = dict.fromkeys(
+        key for part in workspace.entries(ComponentKeys).values() for key in part.given(*_REPAIR_KEYS)
+    )
+    if given and not followed:
+        warn(f"Not used: the components' {listing(given)}. That is because no system has loads.")

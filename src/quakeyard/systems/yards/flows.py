@@ -1,0 +1,71 @@
+"""The load that a yard fails to serve, by maximum flow, for many damaged states."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quakeyard.files.arrays import Array
+from quakeyard.systems.facilities.max_flow import augment
+from quakeyard.work.compiling import inlined, kernel
+
+_NONE = 1e-9
+
+
+class Wiring(NamedTuple):
+    """Links of a flow network. The last are the loads', in the order in which they are served."""
+
+    starts: Array
+    arcs: Array
+    heads: Array
+    owners: Array  # the element that limits each link, or −1
+    ratings: Array  # by element
+    loads: Array
+    worths: Array  # what each MW of a load counts for
+    elements: Array  # for each outage, the element that it limits, or −1 ...
+    limits: Array  # ... and to how many MW
+
+
+@inlined
+def _unserved(net: Wiring, left: Array, room: Array, came_by: Array, queue: Array) -> float:
+    first_load, lost = net.owners.size - net.loads.size, 0.0
+    for link in range(net.owners.size):
+        room[2 * link] = (
+            0.0 if link >= first_load else 1e9 if net.owners[link] < 0 else left[net.owners[link]]
+        )
+        room[2 * link + 1] = 0.0
+    for load in range(net.loads.size):
+        room[2 * (first_load + load)] = net.loads[load]
+        served = augment(net.starts, net.arcs, net.heads, room, came_by, queue)
+        room[2 * (first_load + load)] = 0.0
+        if net.loads[load] - served > _NONE:
+            lost += (net.loads[load] - served) * net.worths[load]
+    return lost
+
+
+@kernel
+def unserved(wiring: tuple, out: Array, wanted: Array, deferring: bool) -> Array:
+    """For each row of outages, padded with −1, what is lost at each `wanted` step.
+
+    That is with the outages from that step on. With `deferring` it is with that outage, and with each later
+    one that lost nothing.
+    """
+    net = Wiring(*wiring)
+    lost, room, left = np.zeros(out.shape), np.zeros(net.heads.size), np.zeros(net.ratings.size)
+    came_by, queue = np.zeros(net.starts.size - 1, np.int64), np.zeros(net.starts.size - 1, np.int64)
+    for row in range(len(out)):
+        for element in range(left.size):
+            left[element] = net.ratings[element]
+        now, is_known = 0.0, True
+        for step in range(out.shape[1] - 1, -1, -1):
+            outage = out[row, step]
+            element = net.elements[outage] if outage >= 0 else -1
+            before = left[max(element, 0)]
+            if element >= 0 and net.limits[outage] < before:
+                left[element], is_known = net.limits[outage], False
+            if wanted[row, step]:
+                if not is_known:
+                    now, is_known = _unserved(net, left, room, came_by, queue), True
+                lost[row, step] = now
+                if deferring and now > 0:
+                    left[element], now = before, 0.0
+    return lost

@@ -1,0 +1,158 @@
+"""A drawn yard as a `Network`: its parts, and the load that it loses at each stage of recovery."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from quakeyard.files.arrays import Array
+from quakeyard.systems.assets import Asset, listed
+from quakeyard.systems.facilities.max_flow import SINK, SOURCE, arc_lists
+from quakeyard.systems.yards.flows import Wiring, unserved
+from quakeyard.systems.yards.one_line import OneLine, Span, Stage
+
+_UNLIMITED = 1e9  # MW
+
+
+@dataclass(frozen=True, eq=False)
+class Switchyard:
+    """A diagram with its assets. Its elements are its joints, and then its spans.
+
+    `nodes` has the node of each asset, or None for one in the control house. Crews can jumper around a
+    node in `bypass`.
+    """
+
+    diagram: OneLine
+    assets: tuple[Asset, ...]
+    nodes: tuple[str | None, ...]
+    terminals: Collection[str]
+    bypass: Collection[str] = ()
+
+    @cached_property
+    def joints_and_spans(self) -> tuple[list[str], list[Span]]:
+        return self.diagram.spans(self.terminals)
+
+    @cached_property
+    def members(self) -> list[tuple[str, ...]]:
+        """The nodes of each element."""
+        joints, spans = self.joints_and_spans
+        return [*((name,) for name in joints), *(span.nodes for span in spans)]
+
+    @cached_property
+    def gaps(self) -> Array:
+        """The element in which each asset leaves a gap once it is cut loose, or −1."""
+        elements = {name: index for index, names in enumerate(self.members) for name in names}
+        return np.array([-1 if name in self.bypass else elements.get(name or "", -1) for name in self.nodes])
+
+    @cached_property
+    def _spread(self) -> dict[Stage, Array]:
+        """For each stage, whether each asset's failure takes out each element."""
+        tables: dict[Stage, Array] = {}
+        for stage in ("breakers", "switches"):
+            felt = self.diagram.faults_felt(stage)
+            faults = [{fault for name in names for fault in felt[name]} for names in self.members]
+            tables[stage] = np.array([[name in each for each in faults] for name in self.nodes], np.float32)
+        return tables | {"crews": (self.gaps[:, None] == np.arange(len(self.members))).astype(np.float32)}
+
+    def elements_out(self, failed: Array, stage: Stage) -> Array:
+        """Rows × elements, from rows × assets."""
+        out = failed.astype(np.float32) @ self._spread[stage] > 0
+        if stage != "breakers":
+            return out
+        is_control = np.array([name is None for name in self.nodes])
+        uncleared = np.logical_and(failed[:, is_control].any(axis=1), failed[:, ~is_control].any(axis=1))
+        is_open = [not self.diagram.normally_open.isdisjoint(names) for names in self.members]
+        return out | uncleared[:, None] | np.array(is_open)
+
+    def nodes_out(self, failed: Collection[str], stage: Stage) -> set[str]:
+        """The same for one state, by the names of assets and of nodes."""
+        broken = {node for asset, node in zip(self.assets, self.nodes, strict=True) if asset.name in failed}
+        if stage == "crews":
+            return {node for node in broken if node and node not in self.bypass}
+        if stage == "breakers" and None in broken and len(broken) > 1:
+            return set(self.diagram.neighbours)
+        out = {name for name, felt in self.diagram.faults_felt(stage).items() if not broken.isdisjoint(felt)}
+        return out | self.diagram.normally_open if stage == "breakers" else out
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedYard:
+    """`loads` are MW by node, in the order in which they are served. `worths` counts them in another unit.
+
+    Past the assets' own numbers, an outage stands for a mobile unit of `mobile_rating` in that asset's place.
+    """
+
+    yard: Switchyard
+    sources: Collection[str]
+    loads: Mapping[str, float]
+    ratings: Mapping[str, float] = field(default_factory=dict)
+    mobile_rating: float = math.inf
+    worths: Mapping[str, float] | None = None
+
+    @property
+    def assets(self) -> tuple[Asset, ...]:
+        return self.yard.assets
+
+    @property
+    def demand(self) -> float:
+        return sum((self.worths or self.loads).values())
+
+    @cached_property
+    def _wiring(self) -> Wiring:
+        """Each joint is two nodes, with a link between them that its rating limits."""
+        (joints, spans), links = self.yard.joints_and_spans, []
+        into = {name: 2 + 2 * index for index, name in enumerate(joints)}
+        links += [(into[name], into[name] + 1, index) for index, name in enumerate(joints)]
+        for index, span in enumerate(spans, len(joints)):
+            links += [
+                (into[span.start] + 1, into[span.end], index),
+                (into[span.end] + 1, into[span.start], index),
+            ]
+        links += [(SOURCE, into[name], -1) for name in self.sources]
+        links += [(into[name] + 1, SINK, -1) for name in self.loads]
+        tails, heads, owners = np.array(links).T.copy()
+        ratings = [
+            min([_UNLIMITED, *(self.ratings.get(name, _UNLIMITED) for name in names)])
+            for names in self.yard.members
+        ]
+        worths = [self.worths[name] / load if self.worths else 1.0 for name, load in self.loads.items()]
+        return Wiring(
+            *arc_lists(tails, heads),
+            owners=owners,
+            ratings=np.array(ratings, float),
+            loads=np.array([*self.loads.values()], float),
+            worths=np.array(worths, float),
+            elements=np.tile(self.yard.gaps, 2),
+            limits=np.repeat([0.0, self.mobile_rating], len(self.assets)),
+        )
+
+    def lost_in_turn(self, out: Array, wanted: Array, *, deferring: bool = False) -> Array:
+        """At each `wanted` step, what is lost while the assets listed from that step on are cut loose."""
+        return unserved(
+            tuple(self._wiring), out.astype(np.int64, order="C"), np.array(wanted, order="C"), deferring
+        )
+
+    def lost(self, functionality: Array) -> Array:
+        return self.lost_at("crews", functionality < 1)
+
+    def lost_at(self, stage: Stage, failed: Array) -> Array:
+        """For each row of failed assets."""
+        out, count = listed(self.yard.elements_out(failed, stage)), len(self.yard.members)
+        first = np.broadcast_to(np.arange(out.shape[1]) == 0, out.shape)
+        wiring = self._wiring._replace(elements=np.arange(count), limits=np.zeros(count))
+        return unserved(tuple(wiring), out.astype(np.int64), np.array(first, order="C"), False)[:, 0]
+
+    def shortfall(self) -> float:
+        """What it cannot serve with nothing damaged, and its ties as they normally are."""
+        count = len(self.yard.members)
+        opened = np.flatnonzero(self.yard.elements_out(np.zeros((1, len(self.assets)), bool), "breakers"))
+        # A state with no outage is taken to lose nothing, so one more element is made up and put out.
+        wiring = self._wiring._replace(
+            ratings=np.append(self._wiring.ratings, 1.0),
+            elements=np.arange(count + 1),
+            limits=np.zeros(count + 1),
+        )
+        out = np.append(opened, count)[None]
+        return float(unserved(tuple(wiring), out, np.ones(out.shape, bool), False)[0, 0])
