@@ -4,7 +4,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench reference check-versions
+.PHONY: demo test quick lint bench reference check-versions
 
 demo: .venv/core
 	$(BIN)/quakeyard example toppling-site demo
@@ -12,6 +12,9 @@ demo: .venv/core
 
 test: .venv/dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+quick: .venv/dev
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow"
 
 lint: .venv/dev
 	$(BIN)/ruff check .

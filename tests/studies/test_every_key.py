@@ -81,12 +81,17 @@ PAIR = [{"name": "a", "typical": "500 kV breaker"}, {"name": "b", "typical": "50
 STRENGTH = {"name": "d", "post": "p", "vary": "strength", "first": 5e3, "last": 9e3, "count": 2}
 YARD = {
     "name": "s",
-    "links": [["in", "a", "out"], ["out", "b", "in"]],
+    "links": [["in", "a", "b", "out"]],
     "junctions": ["in", "out"],
     "source": "in",
 }
-LOAD = {"loads": [{"name": "out", "power": 10}], "recovery": {"samples": 200}, "symbols": {"b": "breaker"}}
+LOAD = {
+    "loads": [{"name": "out", "power": 10}],
+    "recovery": {"samples": 200, "spares": {"breaker": 1}},
+    "symbols": dict.fromkeys("ab", "breaker"),
+}
 LOADED = PARTS | {"systems": [YARD | LOAD]}
+LOADED["components"] = [PARTS["components"][0], PARTS["components"][1] | {"repair_time": "1 h"}]
 AT_BUS = list(circuits_at(LAYOUT := layout_of(q.read_grid(NETWORK)), 0))
 YARDS = [
     {"bus": LAYOUT.names[0], "system": "s", "circuits": dict.fromkeys(AT_BUS, "in") | {AT_BUS[0]: "out"}}

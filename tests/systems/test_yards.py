@@ -290,9 +290,16 @@ def test_grid_with_yards_agrees_with_the_same_network_switch_by_switch(tmp_path)
 
 @pytest.mark.slow
 def test_a_breaker_and_a_half_shows_its_worth_over_a_single_bus(tmp_path):
-    better, worse = (
-        q.run_study(grid_with_yards(tmp_path, [layout] * 2)[1])["grids"][0]["scenario"]
-        for layout in ("breaker-and-a-half", "single bus")
-    )
-    # In the first seconds it is no better, as it has more parts to break. Its worth comes with switching.
-    assert 0 < better["energy_not_served"][0] < worse["energy_not_served"][0]
+    lost = []
+    for layout in ("breaker-and-a-half", "single bus"):
+        study = grid_with_yards(tmp_path, [layout] * 2)[1]
+        network = model(open_workspace(load_study(study, "")), "g").network
+        is_part = np.array(["/" in each.name for each in network.assets])
+        failed = (np.random.default_rng(0).random((5000, is_part.size)) < 0.03) & is_part
+        lost.append([network.lost_at(stage, failed) for stage in ("switches", "crews")])
+    gains = np.subtract(lost[1], lost[0])
+    assert (gains.mean(axis=1) > 3 * gains.std(axis=1) / 5000**0.5).all()
+    scenario = q.run_study(study)["grids"][0]["scenario"]
+    assert (
+        scenario["energy_not_served"][0] > 4 * scenario["lost"][0] > 0
+    )  # nothing is switched for four hours

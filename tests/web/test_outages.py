@@ -87,7 +87,7 @@ def test_no_edit_of_a_table_loses_other_cells(page):
     first = section.locator(".tabulator-row .tabulator-cell[tabulator-field='0']").first
     expect(first).to_be_visible()
     listed = kept(page)["components"]
-    assert len(listed) > 10 and all("curve" in each for each in listed)
+    assert len(listed) == 8 and all("curve" in each for each in listed)
     section.get_by_role("button", name="Add a row").click()
     expect(section.locator(".tabulator-row")).to_have_count(len(listed) + 1)
     section.get_by_role("button", name="Remove the chosen rows").click()

@@ -26,7 +26,9 @@ class Wiring(NamedTuple):
 
 
 @inlined
-def _unserved(net: Wiring, left: Array, room: Array, came_by: Array, queue: Array) -> float:
+def _unserved(
+    net: Wiring, left: Array, room: Array, came_by: Array, queue: Array, is_any_enough: bool
+) -> float:
     first_load, lost = net.owners.size - net.loads.size, 0.0
     for link in range(net.owners.size):
         room[2 * link] = (
@@ -39,7 +41,18 @@ def _unserved(net: Wiring, left: Array, room: Array, came_by: Array, queue: Arra
         room[2 * (first_load + load)] = 0.0
         if net.loads[load] - served > _NONE:
             lost += (net.loads[load] - served) * net.worths[load]
+            if is_any_enough:
+                break
     return lost
+
+
+@inlined
+def _note_flows(net: Wiring, room: Array, carried: Array) -> None:
+    for element in range(carried.size):
+        carried[element] = 0.0
+    for link in range(net.owners.size):
+        if net.owners[link] >= 0:
+            carried[net.owners[link]] += room[2 * link + 1]
 
 
 @kernel
@@ -47,24 +60,28 @@ def unserved(wiring: tuple, out: Array, wanted: Array, deferring: bool) -> Array
     """For each row of outages, padded with −1, what is lost at each `wanted` step.
 
     That is with the outages from that step on. With `deferring` it is with that outage, and with each later
-    one that lost nothing.
+    one that lost nothing, and tells only whether anything is lost.
     """
     net = Wiring(*wiring)
     lost, room, left = np.zeros(out.shape), np.zeros(net.heads.size), np.zeros(net.ratings.size)
     came_by, queue = np.zeros(net.starts.size - 1, np.int64), np.zeros(net.starts.size - 1, np.int64)
+    carried = np.zeros(left.size)
     for row in range(len(out)):
         for element in range(left.size):
-            left[element] = net.ratings[element]
+            left[element], carried[element] = net.ratings[element], np.inf
         now, is_known = 0.0, True
         for step in range(out.shape[1] - 1, -1, -1):
             outage = out[row, step]
             element = net.elements[outage] if outage >= 0 else -1
             before = left[max(element, 0)]
             if element >= 0 and net.limits[outage] < before:
-                left[element], is_known = net.limits[outage], False
+                left[element] = net.limits[outage]
+                is_known = is_known and carried[element] <= left[element]  # the last flows still fit
             if wanted[row, step]:
                 if not is_known:
-                    now, is_known = _unserved(net, left, room, came_by, queue), True
+                    now, is_known = _unserved(net, left, room, came_by, queue, deferring), True
+                    if not (deferring and now > 0):
+                        _note_flows(net, room, carried)
                 lost[row, step] = now
                 if deferring and now > 0:
                     left[element], now = before, 0.0

@@ -1,0 +1,47 @@
+"""What the import layers cannot hold: no circles within a package, and no use of another's private names."""
+
+import ast
+from collections import defaultdict
+
+import grimp
+import networkx as nx
+
+from tests.support import ROOT
+
+SOURCE = ROOT / "src" / "quakeyard"
+OF_NAMED_TUPLES = {"_replace", "_fields", "_asdict"}
+# Of pandapower, openpyxl and Python, which have no public way to these.
+OF_LIBRARIES = {"_ppc", "_pd2ppc_lookups", "_worksheet_path", "_exit"}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    imports = grimp.build_graph("quakeyard", exclude_type_checking_imports=True, cache_dir=None)
+    graph = nx.DiGraph(
+        {module: imports.find_modules_directly_imported_by(module) for module in imports.modules}
+    )
+    assert [sorted(each) for each in nx.strongly_connected_components(graph) if len(each) > 1] == []
+
+
+def is_private(name):
+    return name.startswith("_") and not name.startswith("__")
+
+
+def test_no_package_uses_an_underscored_name_of_another():
+    defined, used = defaultdict(set), set()
+    for path in SOURCE.rglob("*.py"):
+        package = path.relative_to(SOURCE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+                defined[package].add(node.name)
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                defined[package].add(node.id)
+            elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "self":
+                defined[package].add(node.attr)  # a subclass may use its own
+            elif (isinstance(node, ast.Attribute) and not isinstance(node.value, ast.Call)) or (
+                isinstance(node, ast.Attribute) and getattr(node.value.func, "id", "") != "super"
+            ):
+                used.add((package, path.name, node.attr))
+            elif isinstance(node, ast.ImportFrom):
+                used |= {(package, path.name, each.name) for each in node.names}
+    foreign = {each for each in used if is_private(each[2]) and each[2] not in defined[each[0]]}
+    assert sorted(each for each in foreign if each[2] not in OF_NAMED_TUPLES | OF_LIBRARIES) == []
