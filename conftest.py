@@ -9,6 +9,23 @@ _cache = tempfile.TemporaryDirectory(prefix="quakeyard-tests-", ignore_cleanup_e
 os.environ["QUAKEYARD_CACHE"] = _cache.name
 
 
+# Whole folders and files that start servers, browsers or commands, or run every example.
+_SLOW = (
+    "tests/web/",
+    "tests/work/",
+    "tests/cli/",
+    "tests/watch/",
+    "tests/test_docs.py",
+    "tests/studies/test_examples.py",
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(_SLOW):
+            item.add_marker("slow")
+
+
 def pytest_configure():
     from hypothesis import settings
 

@@ -10,8 +10,8 @@ from tests.support import ROOT
 
 SOURCE = ROOT / "src" / "quakeyard"
 OF_NAMED_TUPLES = {"_replace", "_fields", "_asdict"}
-# Of pandapower, openpyxl and Python, which have no public way to these.
-OF_LIBRARIES = {"_ppc", "_pd2ppc_lookups", "_worksheet_path", "_exit"}
+# Of pandapower, pygmm, openpyxl and Python, which have no public way to these.
+OF_LIBRARIES = {"_ppc", "_pd2ppc_lookups", "_worksheet_path", "_exit", "_ln_std", "_ln_resp"}
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -37,9 +37,7 @@ def test_no_package_uses_an_underscored_name_of_another():
                 defined[package].add(node.id)
             elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "self":
                 defined[package].add(node.attr)  # a subclass may use its own
-            elif (isinstance(node, ast.Attribute) and not isinstance(node.value, ast.Call)) or (
-                isinstance(node, ast.Attribute) and getattr(node.value.func, "id", "") != "super"
-            ):
+            elif isinstance(node, ast.Attribute) and ast.unparse(node.value) != "super()":
                 used.add((package, path.name, node.attr))
             elif isinstance(node, ast.ImportFrom):
                 used |= {(package, path.name, each.name) for each in node.names}

@@ -22,6 +22,8 @@ _HOMES = {
     "response.shaking": ("shake",),
     "response.posts": ("Conductor", "Post", "Stand"),
     "response.lines": ("sway",),
+    "response.qualifying": ("qualify",),
+    "response.concrete": ("breakout_strength",),
     "response.sliding": ("slide",),
     "fragility.curves": ("Curve", "Lognormal", "Tabulated", "TwoPieceNormal"),
     "fragility.states": ("DamageStates", "FailureModes"),
@@ -33,6 +35,7 @@ _HOMES = {
     "hazard.events": ("Events",),
     "hazard.event_files": ("read_events",),
     "hazard.conditional": ("site_events",),
+    "hazard.ground_failure": ("liquefaction",),
     "hazard.shakemap": ("read_shakemap",),
     "systems.logic.parts": ("Component", "connectivity", "k_of_n", "parallel", "series"),
     "systems.logic.system_curve": ("system_fragility",),
@@ -64,14 +67,17 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from quakeyard.hazard.curve_files import read_hazard_curve as read_hazard_curve
     from quakeyard.hazard.event_files import read_events as read_events
     from quakeyard.hazard.events import Events as Events
+    from quakeyard.hazard.ground_failure import liquefaction as liquefaction
     from quakeyard.hazard.shakemap import read_shakemap as read_shakemap
     from quakeyard.motion.p695 import load_suite as load_suite
     from quakeyard.motion.reading import read_records as read_records, read_suite as read_suite
     from quakeyard.motion.record import Record as Record
     from quakeyard.motion.spectra import response_spectrum as response_spectrum
     from quakeyard.motion.synthetic import synthetic_suite as synthetic_suite
+    from quakeyard.response.concrete import breakout_strength as breakout_strength
     from quakeyard.response.lines import sway as sway
     from quakeyard.response.posts import Conductor as Conductor, Post as Post, Stand as Stand
+    from quakeyard.response.qualifying import qualify as qualify
     from quakeyard.response.rocking import rock as rock
     from quakeyard.response.shaking import shake as shake
     from quakeyard.response.sliding import slide as slide

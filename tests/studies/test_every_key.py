@@ -101,6 +101,14 @@ YARD_IN_GRID = PARTS | {
     "scenarios": [QUAKE | PLACE],
     "grids": [GRID | {"yards": YARDS}],
 }
+HELD = [
+    {"name": f"{n}", "latitude": 37.5 + n / 50, "longitude": -122, "curve": "c", "value": 9} for n in (1, 2)
+]
+PORTFOLIO = {
+    "sources": [SOURCE],
+    "curves": [CURVE],
+    "portfolios": [{"name": "p", "assets": HELD, "samples": 300}],
+}
 
 
 def room(**keys):
@@ -196,6 +204,9 @@ STUDIES = [
     ),
     *((place, LOADED) for place in ("components", "systems", "systems.loads", "systems.recovery")),
     ("grids.yards", YARD_IN_GRID),
+    *((place, PORTFOLIO) for place in ("portfolios", "portfolios.assets")),
+    ("curves", {"curves": [{"name": "c", "use": "220 kV", "susceptibility": "high", "magnitude": 7}]}),
+    ("equipment", SHAKEN | {"equipment": [BOX | BOLTS | {"embedment": 0.05, "concrete_strength": 2e7}]}),
     ("substations", {"substations": [{"name": "s", "template": "110 kV"}]}),
     (
         "substations.categories",

@@ -126,7 +126,14 @@ def check_bay(results):
     assert rates == sorted(rates, reverse=True)
 
 
+def check_utility(results):
+    (portfolio,) = results["portfolios"]
+    assert len(portfolio["assets"]["name"]) == 200
+    assert sum(portfolio["assets"]["annual_loss"]) == pytest.approx(portfolio["money"]["annual"][0])
+
+
 CHECKS = {
+    "utility": check_utility,
     "switchyard-bay": check_bay,
     "toppling-mexico": check_mexico,
     "transformer-yard": check_yard,

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import pytest
@@ -226,3 +227,12 @@ def test_stored_format_1_still_opens_whole(tmp_path):
         (folder / "results.json").read_bytes()
     )
     assert _keys(dict(saved)) <= _keys(dict(compute(folder / "study.toml")))
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/stored/8bf99d7").glob("*.gz")), ids=lambda path: path.stem
+)
+def test_results_of_the_second_release_open_whole(path, tmp_path):
+    content = gzip.decompress(path.read_bytes())
+    report = q.read_results(write(tmp_path / "results.json", content)).write(tmp_path / "out")
+    assert json.loads((report.parent / "results.json").read_bytes()) == json.loads(content)

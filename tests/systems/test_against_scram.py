@@ -138,3 +138,64 @@ def test_inclusion(href, pointer, problem, tmp_path):
     else:
         with pytest.raises(q.InputError, match=problem):
             q.read_open_psa(path)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "ThreeMotor/event_tree ThreeMotor/three_motor",
+        "TwoTrain/event_tree TwoTrain/two_train",
+        "EventTrees/attack",
+        "EventTrees/bcd",
+        "EventTrees/gas_leak/gas_leak EventTrees/gas_leak/gas_leak_reactive",
+    ],
+)
+def test_scrams_event_trees(names):
+    if not shutil.which("scram"):
+        pytest.skip("SCRAM is not installed")
+    paths = [EXAMPLES / f"{name}.xml" for name in names.split()]
+    report = ElementTree.fromstring(subprocess.check_output(["scram", "--probability", "true", *paths]))
+    events = list(report.iter("initiating-event"))
+    for event in events:
+        theirs = {each.get("name"): each.get("value") for each in event}
+        ours = q.read_open_psa(paths).sequences(event.get("name"))
+        assert {name: f"{value:.6g}" for name, value in ours.items()} == theirs
+    assert q.read_open_psa(paths).sequences() == q.read_open_psa(paths).sequences(events[0].get("name"))
+
+
+def test_a_sequence_whose_events_are_curves_has_an_annual_rate(tmp_path):
+    def path(state, formula, end):
+        return f'<path state="{state}"><collect-formula>{formula}</collect-formula>{end}</path>'
+
+    mains, diesel = '<basic-event name="mains"/>', '<basic-event name="diesel"/>'
+    second = path("on", f"<not>{diesel}</not>", '<sequence name="ok"/>') + path(
+        "off", diesel, '<sequence name="dark"/>'
+    )
+    first = path("on", f"<not>{mains}</not>", '<sequence name="ok"/>') + path(
+        "off", mains, f"<fork>{second}</fork>"
+    )
+    events = "".join(
+        f'<define-basic-event name="{n}"><float value="0.1"/></define-basic-event>'
+        for n in ("mains", "diesel")
+    )
+    tree = (
+        '<define-sequence name="ok"/><define-sequence '
+        f'name="dark"/><initial-state><fork>{first}</fork></initial-state>'
+    )
+    text = (
+        "<opsa-mef><define-event-tree "
+        f'name="t">{tree}</define-event-tree><model-data>{events}</model-data></opsa-mef>'
+    )
+    file = write(tmp_path / "tree.xml", text)
+    assert q.read_open_psa(file).sequences() == pytest.approx({"ok": 0.99, "dark": 0.01})
+    study = {
+        "hazard": [{"name": "site", "intensities": [0.1, 1.0], "annual_rates": [1e-2, 1e-5]}],
+        "curves": [{"name": "c", "median": 0.5, "beta_r": 0.3, "beta_u": 0.2}],
+        "systems": [{"name": "s", "fault_tree": file, "sequence": "dark", "events": {"mains": "c"}}],
+    }
+    results = q.run_study(study)
+    alone, dark = (results[key][0]["risk"][0] for key in ("curves", "systems"))
+    assert dark["annual_rate"] == pytest.approx(0.1 * alone["annual_rate"], rel=1e-3)
+    assert dark["annual_rate_interval"] == pytest.approx(
+        [0.1 * each for each in alone["annual_rate_interval"]], rel=0.02
+    )

@@ -117,13 +117,16 @@ def assess(
     catalog: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="A catalog file of your own.")
     ] = None,
+    inspections: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of site, time and finding, to learn from.")
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("assessment"),
     as_json: AsJson = False,
 ) -> None:
     """Rank sites for inspection after an earthquake."""
     if [shakemap, stations, magnitude].count(None) != 2:
         raise InputError("give one of --shakemap, --stations and --magnitude.")
-    scenario = given(name="the earthquake", sites=sites, curve=curve)
+    scenario = given(name="the earthquake", sites=sites, curve=curve, inspections=inspections)
     scenario |= given(shakemap=shakemap, uncertainty=uncertainty, stations=stations, magnitude=magnitude)
     law = attenuation or ("sadigh-1997" if magnitude is not None else None)
     scenario |= given(latitude=latitude, longitude=longitude, depth=depth, attenuation=law)

@@ -8,17 +8,20 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from quakeyard.display.chart import Chart, Series
 from quakeyard.display.notebook import Displayable
 from quakeyard.files.arrays import Array, as_floats, finite_vector, require_same_length
-from quakeyard.files.errors import InputError, require_positive, require_range
+from quakeyard.files.errors import InputError, require_positive, require_range, warn
 from quakeyard.files.measures import PGA, axis_label, measure_name, require_same_measure
 
 ANY_MEASURE = ""
 # For each uncertain curve, by its id: where in its uncertainty each realization lies, from 0 (strong) to 1.
 Draws = Mapping[int, Array]
+# βu/β where a curve does not say: 0.32 of 0.4, as for equipment in EPRI 1025287 (2013), table 6-2.
+USUAL_UNKNOWN_SHARE = 0.8
+_WEAKNESSES = np.linspace(-8, 8, 801)
 _SEARCH = np.geomspace(1e-4, 1e3, 57)
 
 
@@ -64,6 +67,17 @@ class Curve(Displayable):
                 return 0.0 if reached.size else math.inf
             grid = np.linspace(grid[max(reached[0], 1) - 1], grid[reached[0]], 17)
         return float(grid[-1])
+
+    def updated(self, intensities: ArrayLike, failed: ArrayLike) -> "Curve":
+        """The curve once items of its class are seen to have failed, or stood, at known intensities.
+
+        See Straub and Der Kiureghian (2008), Improved seismic fragility modeling from empirical data.
+
+        >>> prior = Lognormal.from_parts(0.8, beta_r=0.3, beta_u=0.35)
+        >>> round(prior.updated([0.3, 0.45, 0.4, 0.5, 0.6, 0.7], [0, 0, 1, 1, 1, 1])(0.5), 3)
+        0.601
+        """
+        return updated_by(self, self, intensities, failed)
 
     def _grid(self) -> Array:
         """Intensities at which to draw the curve, with both sides of each jump."""
@@ -290,3 +304,88 @@ class FixedProbability(Curve):
 
     def _probability(self, intensities: Array) -> Array:
         return np.full(intensities.shape, float(self.probability))
+
+
+@dataclass(frozen=True, eq=False)
+class Updated(Curve):
+    """The mean of a `prior` over its class's weakness z, with `weights` at each z from what was seen.
+
+    Given z it is Φ((Φ⁻¹(prior) + share·z)/√(1 − share²)), which for a lognormal only moves the median.
+    """
+
+    prior: Curve
+    share: float  # βu/β
+    weights: Array = field(repr=False)
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return self.prior._breaks
+
+    @property
+    def _doubt(self) -> str:
+        return "the median capacity, after inspections"
+
+    def _scores(self, intensities: Array, weaknesses: Array) -> Array:
+        """Weaknesses × intensities."""
+        if type(self.prior) is Lognormal:  # which keeps its far tails
+            with np.errstate(divide="ignore"):
+                scores = np.log(intensities / self.prior.median) / self.prior.beta
+        else:
+            scores = ndtri(self.prior._probability(intensities))
+        return (scores + self.share * weaknesses[:, None]) / math.sqrt(1 - self.share**2)
+
+    def _probability(self, intensities: Array) -> Array:
+        kept = self.weights > 1e-14
+        return np.minimum(self.weights[kept] @ ndtr(self._scores(intensities, _WEAKNESSES[kept])), 1.0)
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        weaknesses = np.interp(draws[id(self)], np.cumsum(self.weights) - self.weights / 2, _WEAKNESSES)
+        return ndtr(self._scores(intensities, weaknesses))
+
+
+def unknown_share(curve: Curve) -> float:
+    """βu/β, or the usual share, with a warning, for a curve that states none."""
+    if isinstance(curve, Lognormal) and curve.beta_u:
+        return curve.beta_u / curve.beta
+    warn(
+        f"A curve that states no βu is taken to have {USUAL_UNKNOWN_SHARE:g} of its β as βu, which is usual "
+        "for "
+        "equipment (EPRI 1025287). That is how much its class can learn from inspections."
+    )
+    return USUAL_UNKNOWN_SHARE
+
+
+def updated_by(curve: Curve, seen: Curve, intensities: ArrayLike, failed: ArrayLike) -> Curve:
+    """`curve`, after items that have the curve `seen`, of the same class, have failed or stood."""
+    levels, outcomes = (
+        np.atleast_1d(as_floats("intensities", intensities)),
+        np.atleast_1d(as_floats("failed", failed)),
+    )
+    require_same_length(intensities=levels, failed=outcomes)
+    if (
+        levels.ndim > 1
+        or not (np.isfinite(levels) & (levels > 0)).all()
+        or not np.isin(outcomes, (0, 1)).all()
+    ):
+        raise InputError("give each item's intensity, above zero, and whether it failed, as True or False.")
+    if not levels.size:
+        return curve
+    if not isinstance(seen, Updated):
+        seen = Updated(seen, unknown_share(seen), np.exp(-(_WEAKNESSES**2) / 2))
+    with np.errstate(divide="ignore"):
+        logs = np.log(seen.weights) + log_ndtr(seen._scores(levels, _WEAKNESSES) * (2 * outcomes - 1)).sum(
+            axis=1
+        )
+    if not np.isfinite(logs.max()):
+        raise InputError(
+            "what was seen is impossible on this curve, as it is exactly 0 or 1 at that intensity."
+        )
+    if logs.argmax() in (0, logs.size - 1):
+        warn("What was seen contradicts this curve, beyond what its βu allows. Fit a new one.")
+    weights = np.exp(logs - logs.max())
+    source = (
+        f"{curve.source or 'a curve'}, after inspections in which {outcomes.sum():g} of {outcomes.size} "
+        "failed"
+    )
+    prior = curve.prior if isinstance(curve, Updated) else curve
+    return Updated(prior, seen.share, weights / weights.sum(), measure=curve.measure, source=source)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from quakeyard.display.chart import Chart, Series
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, unknown
-from quakeyard.fragility.curves import Composite, Curve, at_intensities, common_measure
+from quakeyard.fragility.curves import Composite, Curve, at_intensities, common_measure, updated_by
 
 STANDARD_STATES = ("slight", "moderate", "extensive", "complete")
 
@@ -77,6 +77,13 @@ class DamageStates(CurveSet):
 
     def _joined(self, table: Array, intensities: Array) -> Array:
         return table.max(axis=0)
+
+    def updated(self, intensities: ArrayLike, failed: ArrayLike) -> "DamageStates":
+        """All states move together. `failed` says whether each item reached the mildest."""
+        mildest = next(iter(self.curves.values()))
+        return DamageStates(
+            {name: updated_by(each, mildest, intensities, failed) for name, each in self.curves.items()}
+        )
 
     def probabilities(self, intensity: ArrayLike) -> Array:
         """The probability of no damage and then of each state, along the first axis. None is negative."""

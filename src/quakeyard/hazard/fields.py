@@ -12,6 +12,7 @@ from quakeyard.hazard.curve import HazardCurve
 from quakeyard.hazard.sources import Source
 
 MOST_PLACES = 400_000
+MOST_DRAWS = 600_000_000  # samples × assets
 _EXACT_PLACES = 1000
 
 

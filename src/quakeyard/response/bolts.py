@@ -1,14 +1,15 @@
 """Anchor bolts, and the anchors that they make."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from quakeyard.files.errors import InputError, require_positive, require_range
+from quakeyard.files.errors import InputError, require_positive, require_range, warn
 from quakeyard.files.units import G
 from quakeyard.response.bolt_tables import Steel, steel_of, stress_area
+from quakeyard.response.concrete import median_pull_out
 from quakeyard.response.supports import Anchors, Block
 
 MODULUS = 200e9  # Pa
@@ -18,7 +19,8 @@ _STRONGEST_IN_SHEAR = 640e6, 800e6  # EN 1993-1-8 covers no stronger anchor bolt
 _STRENGTHS = ("bolt_yield_strength", "bolt_tensile_strength")
 STEEL_KEYS = ("bolt_grade", *_STRENGTHS, "bolt_elongation")
 BOLT_KEYS = ("bolts", "bolt_size", *STEEL_KEYS, "bolt_spacing_width", "bolt_spacing_depth")
-BOLT_KEYS += ("stretch_length", "pull_out")  # type: ignore[assignment]
+CONCRETE_KEYS = ("embedment", "concrete_strength", "concrete_edge")
+BOLT_KEYS += ("stretch_length", "pull_out", *CONCRETE_KEYS)  # type: ignore[assignment]
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Bolts:
     mass: float
     pull_out: float | None = None
     ductility: float | None = None
+    is_breakout: bool = False  # whether `pull_out` is the concrete's breakout, as computed
 
     def __post_init__(self) -> None:
         if self.count < 4 or self.count % 2 or self.count > 200:
@@ -102,10 +105,15 @@ class Bolts:
             f"{1e6 * self.area:.0f} mm² at a yield stress of {steel.yield_stress / 1e6:.0f} MPa "
             f"({steel.standard})"
         )
-        if (self.pull_out or math.inf) < self.yield_force:
-            strength = "the pull_out given"
+        holder = (
+            "the concrete's median breakout (ACI 318-19, cracked)" if self.is_breakout else "the pull_out"
+        )
+        if self.pull_out and self.pull_out < self.yield_force:
+            strength = (
+                f"{holder} of {self.pull_out / 1e3:.3g} kN" if self.is_breakout else "the pull_out given"
+            )
         elif self.pull_out:
-            strength += f", which the pull_out of {self.pull_out / 1e3:.3g} kN holds"
+            strength += f", which {holder} of {self.pull_out / 1e3:.3g} kN holds"
         ductility = f"a quarter (assumed) of an elongation of {steel.elongation:.0%} ({steel.standard})"
         if self.pulls_out:
             ductility = "none, as they pull out first"
@@ -129,7 +137,7 @@ def bolts_from(values: dict[str, Any], has_depth: bool) -> Bolts:
     for key in ("bolts", "bolt_size", "bolt_spacing_width", "bolt_spacing_depth", "stretch_length", "mass"):
         if key not in values:
             raise InputError(f"{key} is missing.")
-    return Bolts(
+    bolts = Bolts(
         count=int(values["bolts"]),
         size=values["bolt_size"],
         steel=_steel_from(values),
@@ -139,6 +147,33 @@ def bolts_from(values: dict[str, Any], has_depth: bool) -> Bolts:
         pull_out=values.get("pull_out"),
         ductility=values.get("ductility"),
     )
+    if not values.keys().isdisjoint(CONCRETE_KEYS):
+        bolts = _in_concrete(bolts, values)
+    if bolts.pulls_out and bolts.ductility:
+        warn("Its ductility is not used, as the concrete gives way first.")
+    return bolts
+
+
+def _in_concrete(bolts: Bolts, values: dict[str, Any]) -> Bolts:
+    for key in CONCRETE_KEYS[:2]:
+        if key not in values:
+            raise InputError(f"{key} is missing, and the concrete needs it.")
+    if "concrete_edge" not in values:
+        warn("With no concrete_edge, the pad is taken to reach far beyond the bolts.")
+    breakout = median_pull_out(
+        bolts.count,
+        bolts.spacings,
+        values["embedment"],
+        values["concrete_strength"],
+        values.get("concrete_edge"),
+    )
+    if bolts.pull_out and bolts.pull_out <= breakout:
+        warn(
+            f"The concrete's breakout, at {breakout / 1e3:.3g} kN a bolt, is above the pull_out, which "
+            "governs."
+        )
+        return bolts
+    return replace(bolts, pull_out=breakout, is_breakout=True)
 
 
 def _steel_from(values: dict[str, Any]) -> Steel:

@@ -15,15 +15,10 @@ _HSS_DESIGN_WALL = 0.93  # of the nominal one: AISC 360-16, B4.2
 class Material(NamedTuple):
     modulus: float
     stress: float  # at which it breaks in bending, at the median
-    source: str
 
 
-MATERIALS = {
-    "porcelain": Material(
-        70e9, 50e6, "70 GPa is IEC 60672-3's for siliceous porcelain. 50 MPa at the flange is illustrative."
-    ),
-    "composite": Material(22e9, 60e6, "22 GPa and 60 MPa, for a wound glass-epoxy tube, are illustrative."),
-}
+# Usual values for design, and illustrative: porcelain runs from 60 to 100 GPa with its content of alumina.
+MATERIALS = {"porcelain": Material(70e9, 50e6), "composite": Material(22e9, 60e6)}
 
 # The code words of ASTM B231 (all aluminium) and B232 (steel reinforced), and their aluminium in kcmil.
 _CABLES = {

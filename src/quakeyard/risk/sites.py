@@ -152,6 +152,12 @@ def level_of(probability: Array) -> Array:
     return np.searchsorted(_LEVELS_FROM, probability, side="right")
 
 
+def ranked(sites: Sites, median: Array, probability: Array) -> Array:
+    """The rows of whole sites, the most urgent first and the unknown last."""
+    order = np.lexsort((-np.nan_to_num(median), -np.nan_to_num(probability * sites.weights, nan=-1)))
+    return order[~np.isin(order, list(sites.parts))]
+
+
 def assess_sites(
     sites: Sites, shaking: Shaking, resolve: Callable[[str], Curve], ranked_by: Mapping[str, str] = {}
 ) -> Assessment:
@@ -192,8 +198,7 @@ def assess_sites(
             states.setdefault(name, np.full(median.size, np.nan))[rows] = values[rows]
     unknown = np.isnan(median)
     _check_places(sites, shaking, unknown, measures[0])
-    order = np.lexsort((-np.nan_to_num(median), -np.nan_to_num(probability * sites.weights, nan=-1)))
-    order = order[~np.isin(order, list(sites.parts))]
+    order = ranked(sites, median, probability)
     words = np.array([*LEVELS, UNKNOWN])[np.where(unknown, -1, levels)].tolist()
     sigma[unknown] = np.nan
     return Assessment(order, measures.tolist(), median, sigma, probability, lower, states, words)

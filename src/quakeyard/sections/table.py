@@ -58,9 +58,10 @@ SECTIONS = (
     Section("facilities", place=5),
     Section("components", serves=("systems",)),
     Section("systems", place=4),
-    Section("sources", serves=("hazard", "grids")),
+    Section("sources", serves=("hazard", "grids", "portfolios")),
     Section("scenarios", place=7),
     Section("grids", place=1),
+    Section("portfolios", place=1),
     Section("plans", place=6, leads=True),
     Section("designs", place=2),
 )

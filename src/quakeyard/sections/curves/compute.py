@@ -8,6 +8,7 @@ from quakeyard.fragility.estimates import Estimate, as_given
 from quakeyard.fragility.exchange import read_curves
 from quakeyard.fragility.fit_tables import fit_table
 from quakeyard.fragility.states import DamageStates, FailureModes
+from quakeyard.hazard.ground_failure import COMPLETE_SHARE, GroundFailure
 from quakeyard.sections.curves import keys
 from quakeyard.sections.shared.curves.compute import curve_result
 from quakeyard.sections.shared.curves.results import CurveResult
@@ -41,8 +42,26 @@ def _warn_of_unused(entry: keys.Curve, method: str) -> None:
         warn(f"Not used by its method of fitting: {listing(unused)}.")
 
 
+def _on_ground(curve: Curve, ground: GroundFailure) -> Curve:
+    """Ground failure reaches every state but the last, which a fifth of it does."""
+    if not isinstance(curve, DamageStates):
+        return FailureModes({"shaking": curve, "ground failure": ground})
+    *milder, last = curve.curves
+    grounds = dict.fromkeys(milder, ground) | {last: replace(ground, share=COMPLETE_SHARE if milder else 1.0)}
+    return DamageStates(
+        {
+            state: FailureModes({"shaking": curve[state], "ground failure": grounds[state]})
+            for state in grounds
+        }
+    )
+
+
 def _given(workspace: Workspace, entry: keys.Curve) -> Curve:
     labels: dict = {"measure": entry.measure, "source": entry.source or "given in the study"}
+    if entry.use is not None and entry.susceptibility and entry.magnitude:
+        source = f"Hazus's ground failure, for {entry.susceptibility} susceptibility at M {entry.magnitude:g}"
+        ground = GroundFailure(entry.magnitude, entry.susceptibility, entry.water_depth, source=source)
+        return _on_ground(workspace.curve(entry.use), ground)
     if entry.use is not None:
         return workspace.curve(entry.use)
     if entry.median is not None:

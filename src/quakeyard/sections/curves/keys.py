@@ -1,13 +1,14 @@
 """What the user may write."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from quakeyard.files.measures import PGA
 from quakeyard.fragility.demand import BETA_CAPACITY
 from quakeyard.fragility.evidence import KOBE_BETA_R
-from quakeyard.studies.keys import Intensity, Measure, Named, Names, Number, Positive
+from quakeyard.hazard.ground_failure import USUAL_WATER_DEPTH
+from quakeyard.studies.keys import Coordinate, Intensity, Measure, Named, Names, Number, Positive
 
 
 class Curve(Named):
@@ -15,6 +16,12 @@ class Curve(Named):
 
     use: str | None = None
     """A catalog id, a template, or another curve of the study."""
+    susceptibility: Literal["none", "very low", "low", "moderate", "high", "very high"] | None = None
+    """With `use`: how liable its ground is to liquefy. Damage from that joins the curve's own."""
+    magnitude: Annotated[Number, Field(ge=4, le=9.5)] | None = None
+    """Of the earthquakes that would liquefy it."""
+    water_depth: Annotated[Coordinate, Field(ge=0, le=200)] = USUAL_WATER_DEPTH
+    """The depth of its water table."""
     median: Intensity | None = None
     """A lognormal's median."""
     beta: Positive | None = None
@@ -63,6 +70,7 @@ class Curve(Named):
         given = "measure? source?"
         self.require_one_form(
             "use",
+            "use susceptibility magnitude water_depth?",
             f"median beta {given}",
             f"median beta_r beta_u {given}",
             f"minimum p16 p50 p84 {given}",

@@ -55,7 +55,7 @@ def _design(entry: DesignResult, about: About) -> Part:
             else "No value in range meets it with 95% confidence."
         )
     if entry.labels:
-        answers[-1] += " The concrete is not checked."
+        answers[-1] += " The concrete is not checked. An embedment adds only its breakout in tension."
     probabilities = [100 * risk.probability for risk in risks]
     low, high = (
         [100 * (risk.probability_interval or [risk.probability] * 2)[side] for risk in risks]

@@ -37,6 +37,11 @@ _NOTE = (
     "are a lesser state, and count as failure only for an item that has no such limit or no friction. "
     "A conductor's own pull, the flexing of bushings and the pad's sides are not modelled."
 )
+_REST_OF_CONCRETE = (
+    "The concrete is not checked, but for its breakout in tension where an embedment is given. Its breakout "
+    "in "
+    "shear, pryout and pull-out may govern."
+)
 _CONCRETE = (
     "The concrete is not checked: its breakout, the bolts' pull-out and their edge distances may govern."
 )
@@ -73,7 +78,10 @@ def limits_part(entries: list[EquipmentResult], about: About) -> list[Part]:
         curves = {EVENTS[name]: group[name] for name in EVENTS if name in group}
         part.charts.append(rival_chart(_name(group), curves, "Probability"))
     if any(entry.bolts for entry in entries):
-        part.answers.append(_CONCRETE)
+        is_computed = any(
+            "breakout" in value.source for each in entries if each.bolts for value in each.bolts.values
+        )
+        part.answers.append(_REST_OF_CONCRETE if is_computed else _CONCRETE)
     return [part]
 
 

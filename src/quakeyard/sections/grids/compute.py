@@ -7,12 +7,12 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, warn
 from quakeyard.files.geography import SWAPPED, distance_km
-from quakeyard.files.measures import PGA, require_same_measure
+from quakeyard.files.measures import PGA
 from quakeyard.files.units import HOUR
 from quakeyard.fragility.curves import common_measure
 from quakeyard.fragility.states import states_of
 from quakeyard.hazard.field_files import GivenFields, read_fields
-from quakeyard.hazard.fields import Fields, Scatter, scenario_fields, source_fields
+from quakeyard.hazard.fields import MOST_DRAWS, Fields, Scatter, scenario_fields
 from quakeyard.risk.consequences import Simulation
 from quakeyard.risk.sites import FAR_KM, RANKING_STATE
 from quakeyard.risk.stages import StagedSimulation
@@ -23,7 +23,7 @@ from quakeyard.sections.scenarios.compute import field_around, shaking
 from quakeyard.sections.scenarios.keys import Scenario
 from quakeyard.sections.scenarios.results import Places
 from quakeyard.sections.shared.outages.compute import outage_of, policy_of
-from quakeyard.sections.sources.compute import sources_named
+from quakeyard.sections.sources.compute import fields_from_sources
 from quakeyard.sections.sources.keys import Source
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
@@ -32,8 +32,6 @@ from quakeyard.systems.grids.grid import KINDS, Layout, layout_of
 from quakeyard.systems.grids.grid_files import read_grid
 from quakeyard.systems.grids.network import GridNetwork
 from quakeyard.systems.yards.in_grid import GridWithYards
-
-MOST_DRAWS = 600_000_000
 
 
 @dataclass(frozen=True)
@@ -183,17 +181,10 @@ def in_scenario(workspace: Workspace, entry: keys.Grid) -> Simulation:
 def by_year(workspace: Workspace, entry: keys.Grid) -> Simulation:
     if entry.fields and entry.fields_of == "years":
         return _in_fields(workspace, entry)
-    own, sources = model(workspace, entry.name), sources_named(workspace)
-    latitude, longitude = own.grid.places[own.exposed].T
-    for each in sources:
-        require_same_measure(f'the source "{each.name}"', each.attenuation.measure, "the grid", own.measure)
-    if (
-        min(distance_km(each.points[0, 0], each.points[0, 1], latitude, longitude).min() for each in sources)
-        > 2 * FAR_KM
-    ):
-        raise InputError(f"no source is within reach of the grid. {SWAPPED}")
-    scatter = Scatter(entry.between_event_share, entry.correlation_range)
-    events = source_fields(sources, latitude, longitude, scatter, entry.samples, workspace.settings.seed)
+    own, scatter = model(workspace, entry.name), Scatter(entry.between_event_share, entry.correlation_range)
+    events = fields_from_sources(
+        workspace, own.grid.places[own.exposed], own.measure, scatter, entry.samples, "the grid"
+    )
     return _simulation(workspace, entry, events, own.exposed)
 
 

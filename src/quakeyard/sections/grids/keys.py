@@ -70,7 +70,9 @@ class Grid(Named):
     """A power network, in a scenario, and year by year if the study has sources."""
 
     file: str
-    """A pandapower JSON file, a MATPOWER case, or a folder of the tables buses, lines and plants."""
+    """A PSS/E RAW file, a pandapower JSON file, a MATPOWER case, or a folder of the tables buses, lines and
+    plants.
+    """
     locations: str | None = None
     """A table of bus, latitude and longitude, in place of the network's own."""
     assets: Annotated[list[AssetRule], or_table(AssetRule)]

@@ -12,10 +12,11 @@ from quakeyard.fragility.states import DamageStates, series_states, states_of
 from quakeyard.hazard.curve import HazardCurve, level_at
 from quakeyard.motion.intensity import scale_factors
 from quakeyard.response.lines import BREAKING
-from quakeyard.response.posts import TOP, alone, weight_moments
+from quakeyard.response.posts import TOP, Post, alone, weight_moments
+from quakeyard.response.qualifying import qualify
 from quakeyard.sections.hazard.compute import events_of
 from quakeyard.sections.posts.lines import lines_of
-from quakeyard.sections.posts.results import PostResult, Pull, Response, Spectrum
+from quakeyard.sections.posts.results import PostResult, Pull, Qualified, Response, Spectrum
 from quakeyard.sections.shared.analyses import analysis_of, hazards_of, shaking_tried, warn_of_other_sites
 from quakeyard.sections.shared.curves.compute import under_hazards
 from quakeyard.studies.section import Computation
@@ -124,6 +125,14 @@ def _spectrum(workspace: Workspace, site: str) -> Spectrum | None:
     return Spectrum(frequencies=1 / np.array(sorted(periods)), accelerations=np.array(levels))
 
 
+def _qualified(post: Post, level: str | None) -> Qualified | None:
+    if level is None:
+        return None
+    found = qualify(post, level)
+    worst = max(found.checks, key=lambda check: check.ratio)
+    return Qualified(level=level, demand=worst.demand, capacity=worst.capacity, slack=found.slack)
+
+
 def _result(workspace: Workspace, name: str, case: Case) -> PostResult:
     hazards, grid = (
         hazards_of(workspace, case.records, case.site),
@@ -143,6 +152,7 @@ def _result(workspace: Workspace, name: str, case: Case) -> PostResult:
         strength=line.line.posts[number].strength,
         response=_response(workspace, case, hazards),
         spectrum=_spectrum(workspace, case.site) if case.site else None,
+        qualification=_qualified(line.line.posts[number], line.posts[number].ieee_693),
     )
 
 

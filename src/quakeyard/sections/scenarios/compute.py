@@ -12,6 +12,7 @@ from quakeyard.hazard.ground_motion import Pygmm
 from quakeyard.hazard.shakemap import read_shakemap
 from quakeyard.hazard.shaking import Scenario, Shaking
 from quakeyard.hazard.stations import read_stations
+from quakeyard.risk.inspections import after_inspections
 from quakeyard.risk.site_files import read_sites
 from quakeyard.risk.sites import RANKING_STATE, Sites, assess_sites
 from quakeyard.sections.attenuation.compute import law, law_result
@@ -118,12 +119,19 @@ def _result(workspace: Workspace, entry: keys.Scenario) -> ScenarioResult:
 
 
 def _assessed(workspace: Workspace, scenario: ScenarioResult, sites: Sites, source: Shaking) -> Assessment:
-    state = workspace.find(keys.Scenario, scenario.name).fails_at
+    entry = workspace.find(keys.Scenario, scenario.name)
+    state, used = entry.fails_at, {name: workspace.curve(name) for name in sites.named_curves}
     with_states = [name for name in sites.named_curves if isinstance(workspace.curve(name), DamageStates)]
     if state and not with_states:
         warn("Its fails_at is not used, as no site has a named curve with damage states.")
     ranked_by = {name: workspace.state_taken(name, state, RANKING_STATE) for name in with_states}
-    found = assess_sites(sites, source, workspace.curve, ranked_by)
+    found = before = assess_sites(sites, source, workspace.curve, ranked_by)
+    inspected = None
+    if entry.inspections:
+        inspected = after_inspections(
+            workspace.path(entry.inspections), sites, before, used, ranked_by, entry.wrong_reports
+        )
+        found = inspected.after
     order, known = found.order, np.isfinite(found.probability)
     names, curves, measures, levels = (
         [column[index] for index in order.tolist()]
@@ -143,7 +151,13 @@ def _assessed(workspace: Workspace, scenario: ScenarioResult, sites: Sites, sour
         lower_bound=found.lower[order].round(8),
         level=levels,
     )
-    used = {name: workspace.curve(name) for name in sites.named_curves}
+    if inspected and inspected.findings:
+        ranked = replace(
+            ranked,
+            probability_before=before.probability[order].round(8),
+            finding=[inspected.findings.get(row, "") for row in order.tolist()],
+            moved_by=[inspected.moved_by[row] for row in order.tolist()],
+        )
     return Assessment(
         **vars(scenario),
         sites=ranked,

@@ -1,10 +1,10 @@
 """What the user may write."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from quakeyard.studies.keys import Degrees, Distance, Mechanism, Named, Placed, Positive, Speed
+from quakeyard.studies.keys import Degrees, Distance, Mechanism, Named, Number, Placed, Positive, Speed
 
 
 class Site(Named):
@@ -51,6 +51,10 @@ class Scenario(Placed):
     """The curve of sites that name none."""
     fails_at: str | None = None
     """The damage state that sites are ranked by. By default `moderate`, or else the first."""
+    inspections: str | None = None
+    """A table of `site`, `time` and `finding`, from which every site's chances are updated."""
+    wrong_reports: Annotated[Number, Field(ge=0, lt=0.5)] = 0.02
+    """The share of those findings that are mistaken."""
 
     @model_validator(mode="after")
     def _form(self) -> Self:
@@ -60,6 +64,8 @@ class Scenario(Placed):
             "stations saturation? latitude longitude",
             "magnitude latitude longitude depth? attenuation vs30? mechanism?",
         )
+        if self.given("inspections", "wrong_reports"):
+            self.require_one_form("sites inspections wrong_reports?")
         return self
 
 

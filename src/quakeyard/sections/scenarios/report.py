@@ -13,7 +13,14 @@ from quakeyard.files.plain import plain
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, record_table, text_field
 from quakeyard.sections.attenuation.report import law_charts
-from quakeyard.sections.scenarios.results import Assessment, Earthquake, Places, ScenarioResult, ShakingField
+from quakeyard.sections.scenarios.results import (
+    Assessment,
+    Earthquake,
+    Places,
+    RankedSites,
+    ScenarioResult,
+    ShakingField,
+)
 from quakeyard.sections.substations.report import category_table
 from quakeyard.studies.results import About
 
@@ -69,10 +76,32 @@ def _scenario(entry: ScenarioResult, several: bool) -> Part:
     return part
 
 
+def _after_reports(sites: RankedSites, known: int) -> list[str]:
+    assert sites.finding and sites.moved_by and sites.probability_before is not None
+    unseen, chances = [row for row in range(known) if not sites.finding[row]], sites.probability
+    count, likely = known - len(unseen), int((chances[:known] >= 0.5).sum())
+    answers = [
+        f"With reports from {count:,} of {len(sites.name):,} sites, damage is more likely than not at "
+        f"{likely:,}."
+    ]
+    if unseen:
+        moved = max(unseen, key=np.abs(chances - sites.probability_before).__getitem__)
+        answers += [
+            f"Inspect {sites.name[unseen[0]]} next: its chance of failure or of moderate damage is "
+            f"{words.percent(chances[unseen[0]])}.",
+            f"Of the sites not yet seen, {sites.name[moved]} has moved most, from "
+            f"{words.percent(sites.probability_before[moved])} "
+            f"to {words.percent(chances[moved])}, mainly by the report from {sites.moved_by[moved]}.",
+        ]
+    return answers
+
+
 def _add_sites(part: Part, entry: Assessment, key: str, opening: str) -> None:
     sites, total, unknown = entry.sites, len(entry.sites.name), entry.unknown
     known = sites.probability[: total - unknown].tolist()
-    if known:
+    if sites.finding:
+        part.answers += _after_reports(sites, len(known))
+    elif known:
         likely = sum(probability >= 0.5 for probability in known)
         part.answers.append(
             f"{opening}nspect {sites.name[0]} first: its chance of failure or of moderate damage is "
@@ -105,6 +134,10 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str) -> None:
     }
     if sites.level:
         columns[text_field("Level")] = sites.level
+    if sites.finding and sites.moved_by and sites.probability_before is not None:
+        columns[Field("On the map alone", "probability_before", words.percent)] = sites.probability_before
+        columns[text_field("Finding")] = sites.finding
+        columns[text_field("Moved most by", "moved_by")] = sites.moved_by
     title = f"Order of inspection in {entry.name}, with the chance of reaching each state"
     table = column_table(key, title, columns, min(25, len(known)))
     part.tables.append(table)

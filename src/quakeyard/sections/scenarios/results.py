@@ -46,6 +46,10 @@ class RankedSites(Places):
     probability: Vector
     lower_bound: Vector
     level: list[str] | None = None
+    # After inspections: the chance on the map alone, what was seen, and the site whose report moved it most.
+    probability_before: Vector | None = None
+    finding: list[str] | None = None
+    moved_by: list[str] | None = None
 
 
 class SitePart(Result):

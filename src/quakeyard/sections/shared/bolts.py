@@ -31,3 +31,11 @@ class Bolted(Named):
     """Bolts: the length of each that is free to stretch."""
     pull_out: Force | None = None
     """Bolts: what the concrete can hold of one. If under its tensile strength, they fail without yielding."""
+
+    embedment: Length | None = None
+    """Cast-in bolts: the depth of their heads. With `concrete_strength`, the concrete's breakout limits them.
+    """
+    concrete_strength: Stress | None = None
+    """Its specified strength, such as `28 MPa`. It is taken as cracked."""
+    concrete_edge: Length | None = None
+    """The least distance from a bolt to the edge of the pad."""

@@ -1,6 +1,12 @@
 """Sources of earthquakes."""
 
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import InputError
+from quakeyard.files.geography import SWAPPED, distance_km
+from quakeyard.files.measures import require_same_measure
+from quakeyard.hazard.fields import Fields, Scatter, source_fields
 from quakeyard.hazard.sources import Magnitudes, Source, area_source, circle_source, line_source, point_source
+from quakeyard.risk.sites import FAR_KM
 from quakeyard.sections.attenuation.compute import law
 from quakeyard.sections.sources import keys
 from quakeyard.studies.workspace import Workspace, made_once
@@ -30,3 +36,18 @@ def source(workspace: Workspace, entry: keys.Source) -> Source:
 def sources_named(workspace: Workspace, names: list[str] | None = None) -> list[Source]:
     """By default all."""
     return [source(workspace, name) for name in names or workspace.entries(keys.Source)]
+
+
+def fields_from_sources(
+    workspace: Workspace, places: Array, measure: str, scatter: Scatter, samples: int, what: str
+) -> Fields:
+    """The earthquakes of all the study's sources, at the latitudes and longitudes of `what`."""
+    sources, (latitude, longitude) = sources_named(workspace), places.T
+    for each in sources:
+        require_same_measure(f'the source "{each.name}"', each.attenuation.measure, what, measure)
+    if (
+        min(distance_km(each.points[0, 0], each.points[0, 1], latitude, longitude).min() for each in sources)
+        > 2 * FAR_KM
+    ):
+        raise InputError(f"no source is within reach of {what}. {SWAPPED}")
+    return source_fields(sources, latitude, longitude, scatter, samples, workspace.settings.seed)

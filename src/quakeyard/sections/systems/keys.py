@@ -116,6 +116,10 @@ class System(Named):
     """Open-PSA files."""
     top: str | None = None
     """The tree's top gate, if it has several."""
+    sequence: str | None = None
+    """Or a sequence of its event tree, whose occurrence is this system's failure."""
+    initiating_event: str | None = None
+    """Which event tree that is in, if there are several."""
     mission_time: Duration | None = None
     """The time over which its events that have rates may fail. By default 8,760 h."""
     phase: str | None = None
@@ -138,6 +142,7 @@ class System(Named):
             f"links source sink {_OF_LINKS} directed?",
             f"links source loads sink? ratings? {_OF_LINKS}",
             "fault_tree top? events? mission_time? phase?",
+            "fault_tree sequence initiating_event? events? mission_time? phase?",
         )
         return self
 

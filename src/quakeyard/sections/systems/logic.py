@@ -111,7 +111,12 @@ def logic_of(workspace: Workspace, entry: keys.System) -> Part:
             for pattern, name in entry.events.items()
             for event in matching([pattern], tree.basic_events, "basic event")
         }
-        return tree.system(given)
+        if entry.sequence is None:
+            return tree.system(given)
+        sequences = tree.sequence_systems(given, entry.initiating_event)
+        if entry.sequence not in sequences:
+            raise unknown("sequence", entry.sequence, sequences)
+        return sequences[entry.sequence]
     if entry.k is not None:
         return k_of_n(entry.k, *parts_named(workspace, entry.of or []))
     return (

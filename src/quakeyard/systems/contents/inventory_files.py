@@ -42,6 +42,9 @@ COLUMNS = [
         for name in ("bolt_spacing_width", "bolt_spacing_depth", "stretch_length")
     ),
     Column("pull_out", "force", required=False),
+    Column("embedment", "length", required=False),
+    Column("concrete_strength", "stress", required=False),
+    Column("concrete_edge", "length", required=False),
     Column("mass", "mass", required=False),
     Column(
         "edge_distance",

@@ -1,4 +1,4 @@
-"""Grids from pandapower, from MATPOWER, or from plain tables."""
+"""Grids from pandapower, from MATPOWER, from PSS/E, or from plain tables."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +26,7 @@ from quakeyard.systems.grids.dispatch import Circuit
 from quakeyard.systems.grids.grid import Grid
 from quakeyard.systems.grids.matpower import read_matpower
 from quakeyard.systems.grids.pandapower_net import read_pandapower
+from quakeyard.systems.grids.psse import is_raw, read_psse
 
 BASE_MVA = 100.0
 _BUS = Column("name", TEXT, ("bus", "bus id", "bus name", "id"))
@@ -49,7 +50,8 @@ _TABLES = {
 
 
 def read_grid(path: AnyPath, locations: AnyPath | None = None) -> Grid:
-    """A MATPOWER case, a pandapower JSON file, or a folder with the tables buses, lines and plants.
+    """A PSS/E RAW file, a MATPOWER case, a pandapower JSON file, or a folder with the tables buses, lines and
+    plants.
 
     `locations` is a table of the buses' places.
     """
@@ -58,7 +60,10 @@ def read_grid(path: AnyPath, locations: AnyPath | None = None) -> Grid:
         grid = _from_tables(path)
     else:
         data = read_bytes(path)
-        grid = (read_pandapower if opening_character(data) == "{" else read_matpower)(data, str(path))
+        if opening_character(data) == "{":
+            grid = read_pandapower(data, str(path))
+        else:
+            grid = (read_psse if is_raw(data, str(path)) else read_matpower)(data, str(path))
     return grid if locations is None else _relocated(grid, locations)
 
 

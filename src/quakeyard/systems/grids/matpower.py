@@ -38,7 +38,7 @@ def read_matpower(data: bytes, name: str) -> Grid:
             raise InputError(f"three-phase elements are not modelled: {listing(three_phase)}.")
         if left_out := [words for key, words in _LEFT_OUT.items() if key in case]:
             warn(f"The case's {listing(left_out)} are left out.")
-        return _grid(case)
+        return grid_of_case(case)
 
 
 def _from_mat(data: bytes, name: str) -> dict[str, Any]:
@@ -72,7 +72,7 @@ def _positions(numbers: Array, bus: Array, key: str) -> Array:
     return found
 
 
-def _grid(case: dict[str, Any]) -> Grid:
+def grid_of_case(case: dict[str, Any]) -> Grid:
     bus, branch, gen = (_table(case, key) for key in _WIDTHS)
     base = np.ravel(case.get("baseMVA", ()))
     require_positive("baseMVA", base[0] if base.size == 1 else None)

@@ -1,9 +1,10 @@
-"""Fault trees in the Open-PSA Model Exchange Format."""
+"""Fault trees and event trees in the Open-PSA Model Exchange Format."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import combinations
-from math import comb
+from math import comb, prod
 
 from quakeyard.files.errors import (
     InputError,
@@ -18,6 +19,7 @@ from quakeyard.files.errors import (
 from quakeyard.files.markup import Element
 from quakeyard.files.reading import AnyPath
 from quakeyard.fragility.curves import Curve, FixedProbability
+from quakeyard.systems.logic.event_trees import paths_of
 from quakeyard.systems.logic.open_psa_files import REFERENCES, Model, read_model, references
 from quakeyard.systems.logic.open_psa_values import (
     common_cause_shares,
@@ -62,25 +64,65 @@ class FaultTree:
 
     def probability(self) -> float:
         """The exact probability of the top event. A tree too large for that is sampled, with a warning."""
-        with collect_warnings():  # one point affords more samples than the curve speaks of
-            curve = system_fragility(self.system())
-        if curve._diagram is not None:
-            return curve(0.0)
-        estimate = curve.monte_carlo(0.0, _SAMPLES)
-        error = (max(estimate * (1 - estimate), 1 / _SAMPLES) / _SAMPLES) ** 0.5
-        warn(
-            f"The tree is too large to solve exactly. Sampling gives {estimate:.4g}, "
-            f"with a standard error of {error:.2g}."
-        )
-        return estimate
+        return _probability(self.system())
+
+    def sequences(self, initiating_event: str | None = None) -> dict[str, float]:
+        """The exact probability of each sequence of the event tree, given its initiating event.
+
+        Events that several branches share, and branches of success, are taken in full.
+        """
+        return {
+            name: _probability(part) for name, part in self.sequence_systems(None, initiating_event).items()
+        }
+
+    def sequence_systems(
+        self, curves: Mapping[str, Curve | Part] | None = None, initiating_event: str | None = None
+    ) -> dict[str, Part]:
+        """Each sequence as a system that "fails" when the sequence occurs. `curves` is as for `system`."""
+        if len(self._phases) > 1:
+            raise InputError(
+                f"an event tree needs one phase. Pick one: {listing(each.name for each in self._phases)}."
+            )
+        curves, made, (phase,) = self._checked(curves), dict[str, Component](), self._phases
+        paths = list(paths_of(self._model, initiating_event))
+        if any(path.formulas for path in paths) and any(path.expressions for path in paths):
+            raise InputError("an event tree cannot collect both formulas and expressions.")
+
+        @cache
+        def builder(houses: tuple[tuple[str, float], ...]) -> _Builder:
+            setting = _Phase(f"{phase.name}{houses}", phase.share, {**phase.houses, **dict(houses)})
+            return _Builder(self._model, self._mission_time, setting, made)
+
+        systems: dict[str, Part] = {}
+        for name in dict.fromkeys(path.sequence for path in paths):
+            leading = [path for path in paths if path.sequence == name]
+            if any(not path.formulas for path in leading):
+                total = sum(prod(map(builder(()).value, path.expressions)) for path in leading)
+                with located(f'the sequence "{name}"'):
+                    systems[name] = Component(name, FixedProbability(1.0 if 1 < total < 1 + 1e-9 else total))
+                continue
+            collected = [
+                [
+                    builder(tuple(sorted(houses.items()))).formula(each, curves)
+                    for each, houses in path.formulas
+                ]
+                for path in leading
+            ]
+            systems[name] = series(*(parallel(*formulas) for formulas in collected))
+        return systems
+
+    def _checked(self, curves: Mapping[str, Curve | Part] | None) -> Mapping[str, Curve | Part]:
+        for name in (curves or {}).keys() - set(self.basic_events):
+            raise unknown("basic event", name, self.basic_events)
+        return curves or {}
 
     def system(self, curves: Mapping[str, Curve | Part] | None = None) -> Part:
         """The tree for `system_fragility`, with some basic events replaced by curves, components or
         systems. A member of a common-cause group keeps the causes that it shares.
         """
-        curves = curves or {}
-        for name in curves.keys() - set(self.basic_events):
-            raise unknown("basic event", name, self.basic_events)
+        if not self.top:
+            raise InputError("the model is an event tree. Ask for its sequences, or name a top gate.")
+        curves = self._checked(curves)
         made: dict[str, Component] = {}
         trees = [
             _Builder(self._model, self._mission_time, each, made).tree(self.top, curves)
@@ -95,6 +137,20 @@ class FaultTree:
         return system
 
 
+def _probability(system: Part) -> float:
+    with collect_warnings():  # one point affords more samples than the curve speaks of
+        curve = system_fragility(system)
+    if curve._diagram is not None:
+        return curve(0.0)
+    estimate = curve.monte_carlo(0.0, _SAMPLES)
+    error = (max(estimate * (1 - estimate), 1 / _SAMPLES) / _SAMPLES) ** 0.5
+    warn(
+        f"The tree is too large to solve exactly. Sampling gives {estimate:.4g}, with a standard error of "
+        f"{error:.2g}."
+    )
+    return estimate
+
+
 @dataclass
 class _Builder:
     """The tree in one phase. Phases share the components in `made` whose probability is the same."""
@@ -104,10 +160,25 @@ class _Builder:
     phase: _Phase
     made: dict[str, Component]
     values: dict[str, float | None] = field(default_factory=dict)
+    parts: dict[str, Part] = field(default_factory=dict)
+
+    def formula(self, element: Element, curves: Mapping[str, Curve | Part]) -> Part:
+        for each in [element] if element.tag in REFERENCES else references(element):
+            self.tree(self._known(each), curves)
+        return _formula(element, self.parts)
+
+    def _known(self, reference: Element) -> str:
+        if (name := reference.attribute("name")) not in self.model.events:
+            raise InputError(
+                f"{reference.place}: {unknown(reference.tag.replace('-', ' '), name, self.model.events)}"
+            )
+        return name
 
     def tree(self, top: str, curves: Mapping[str, Curve | Part]) -> Part:
-        parts: dict[str, Part] = {}
+        parts = self.parts
         for name in post_order(top, self._referred_by):
+            if name in parts:
+                continue
             element = self.model.events[name]
             if element.tag != "define-gate":
                 given = curves.get(name)
@@ -123,12 +194,7 @@ class _Builder:
         return parts[top]
 
     def _referred_by(self, name: str) -> list[str]:
-        found = references(self.model.events[name])
-        for each in found:
-            if each.attribute("name") not in self.model.events:
-                problem = unknown(each.tag.replace("-", " "), each.attribute("name"), self.model.events)
-                raise InputError(f"{each.place}: {problem}")
-        return [each.attribute("name") for each in found]
+        return [self._known(each) for each in references(self.model.events[name])]
 
     def _event(self, name: str, given: Part | None) -> Part:
         element = self.model.events[name]
@@ -139,7 +205,7 @@ class _Builder:
             return given
         if element.tag == "define-house-event" and (name in self.phase.houses or not contents(element)):
             return self._fixed(name, self.phase.houses.get(name, 0.0), element)
-        return self._fixed(name, self._value(content(element)), element)
+        return self._fixed(name, self.value(content(element)), element)
 
     def _fixed(self, name: str, probability: float, element: Element) -> Component:
         with located(element.place):
@@ -155,8 +221,8 @@ class _Builder:
         level = {"beta-factor": len(members) - 1, "MGL": 1}.get(model, 0)
         for factor in group.find_all("factor"):
             level = int(factor.number("level")) if "level" in factor.attributes else level + 1
-            factors[level] = self._value(content(factor))
-        total = self._value(content(group.child("distribution")))
+            factors[level] = self.value(content(factor))
+        total = self.value(content(group.child("distribution")))
         with located(group.place):
             shares = common_cause_shares(model, len(members), factors)
             if sum(comb(len(members), size) for size in shares) > _MOST_COMMON_CAUSES:
@@ -168,7 +234,7 @@ class _Builder:
             if name in together
         ]
 
-    def _value(self, expression: Element) -> float:
+    def value(self, expression: Element) -> float:
         return evaluate(expression, self._parameter, self.mission_time * self.phase.share)
 
     def _parameter(self, reference: Element) -> float:
@@ -176,7 +242,7 @@ class _Builder:
         if name not in self.values and name in self.model.parameters:
             self.values[name] = None
             try:
-                self.values[name] = self._value(content(self.model.parameters[name]))
+                self.values[name] = self.value(content(self.model.parameters[name]))
             except RecursionError:
                 raise InputError(f"{reference.place}: parameters refer to each other too deeply.") from None
         if (value := self.values.get(name)) is None:
@@ -216,7 +282,7 @@ def read_open_psa(
     mission_time: float = MISSION_TIME,
     phase: str | None = None,
 ) -> FaultTree:
-    """A fault tree from one file or several, after a `mission_time` in hours.
+    """A fault tree or an event tree from one file or several, after a `mission_time` in hours.
 
     `top` is needed only if more than one gate is used by no other. A model with phases gives their mean over
     time, unless one `phase` is named.
@@ -229,10 +295,13 @@ def read_open_psa(
     tops = [name for name in gates if name not in used]
     if top is not None and top not in gates:
         raise InputError(f"{listing(paths)}: {unknown('gate', top, gates)}")
-    if not gates:
+    has_sequences = "define-event-tree" in model.of_event_trees
+    if not gates and not has_sequences:
         raise InputError(f"{listing(paths)}: there is no gate.")
     with located(listing(paths)):
         phases = _phases(model, phase)
+    if has_sequences and top is None and len(tops) != 1:
+        return FaultTree("", model, mission_time, phases)
     tree = FaultTree(top or next(iter(tops), gates[0]), model, mission_time, phases)
     blank = [name for name in tree.basic_events if not contents(model.events[name])]
     tree.system(dict.fromkeys(blank, FixedProbability(0)))

@@ -14,6 +14,7 @@ from quakeyard.systems.logic.open_psa_values import contents, unsupported
 REFERENCES = ("gate", "basic-event", "house-event", "event")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _SCOPES = ("define-fault-tree", "define-component")
+_OF_EVENT_TREES = ("define-initiating-event", "define-event-tree", "define-rule")
 _MOST_FILES = 1000
 
 
@@ -25,6 +26,7 @@ class Model:
     parameters: dict[str, Element] = field(default_factory=dict)
     groups: dict[str, Element] = field(default_factory=dict)  # the common-cause group of each member
     alignments: list[Element] = field(default_factory=list)
+    of_event_trees: dict[str, dict[str, Element]] = field(default_factory=dict)  # by tag, and then by name
 
 
 def read_model(paths: Sequence[AnyPath]) -> Model:
@@ -56,6 +58,12 @@ def read_model(paths: Sequence[AnyPath]) -> Model:
                 model.groups[define(member, scope, is_private)] = element
         elif element.tag == "define-alignment":
             model.alignments.append(element)
+        elif element.tag in _OF_EVENT_TREES:
+            known = model.of_event_trees.setdefault(element.tag, {}).setdefault(
+                element.attribute("name"), element
+            )
+            if known is not element:
+                raise InputError(f"{element.place}: it is already defined at {known.place}.")
         else:
             raise unsupported(element)
     for element, scope in scoped:

@@ -1,0 +1,108 @@
+"""Liquefaction, and the spreading and settlement that follow, by FEMA's Hazus earthquake model."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from quakeyard.files.arrays import Array
+from quakeyard.files.errors import require_range, unknown
+from quakeyard.fragility.curves import Curve, at_intensities
+
+_INCH, _FOOT = 0.0254, 0.3048
+USUAL_WATER_DEPTH = 5 * _FOOT
+# On shallow foundations: the median spreading and settlement that do damage, in m, and their β.
+_SPREADING, _SETTLEMENT, _BETA = 60 * _INCH, 10 * _INCH, 1.2
+COMPLETE_SHARE = 0.2  # of that damage. The rest is extensive.
+
+
+class _Ground(NamedTuple):
+    slope: float
+    offset: float
+    share: float  # of the ground that can liquefy
+    threshold: float  # g
+    settlement: float  # in
+
+
+_GROUNDS = {
+    "very high": _Ground(9.09, 0.82, 0.25, 0.09, 12),
+    "high": _Ground(7.67, 0.92, 0.20, 0.12, 6),
+    "moderate": _Ground(6.67, 1.00, 0.10, 0.15, 2),
+    "low": _Ground(5.57, 1.18, 0.05, 0.21, 1),
+    "very low": _Ground(4.16, 1.08, 0.02, 0.26, 0),
+    "none": _Ground(0, 0, 0, np.inf, 0),
+}
+
+
+@dataclass(frozen=True)
+class Liquefaction:
+    """Its chance, and in m the lateral spreading and the settlement if it happens. Arrays for an array of
+    PGAs.
+    """
+
+    probability: Any
+    spreading: Any
+    settlement: Any
+
+
+def _ground(susceptibility: str) -> _Ground:
+    if (
+        name := " ".join(str(susceptibility).casefold().replace("_", " ").replace("-", " ").split())
+    ) not in _GROUNDS:
+        raise unknown("susceptibility", susceptibility, _GROUNDS)
+    return _GROUNDS[name]
+
+
+def liquefaction(
+    pga: ArrayLike, magnitude: float, susceptibility: str, water_depth: float = 1.524
+) -> Liquefaction:
+    """For a PGA in g, a susceptibility from "very low" to "very high", and the water table's depth in m.
+
+    >>> found = liquefaction(0.3, 7, "very high")
+    >>> round(found.probability, 4), round(found.spreading, 3), round(found.settlement, 3)
+    (0.2189, 1.052, 0.305)
+    """
+    require_range("magnitude", magnitude, 4, 9.5)
+    require_range("water_depth, in m,", water_depth, 0, 200)
+    ground = _ground(susceptibility)
+    for_magnitude = np.polyval([0.0027, -0.0267, -0.2055, 2.9188], magnitude)
+    for_water = 0.022 * water_depth / _FOOT + 0.93
+    for_duration = max(np.polyval([0.0086, -0.0914, 0.4698, -0.9835], magnitude), 0.0)
+
+    def chance(levels: Array) -> Array:
+        return (
+            np.clip(ground.slope * levels - ground.offset, 0, 1) * ground.share / (for_magnitude * for_water)
+        )
+
+    def spreading(levels: Array) -> Array:
+        ratio = levels / ground.threshold
+        inches = np.max([0 * ratio, 12 * ratio - 12, 18 * ratio - 24, 70 * ratio - 180], axis=0)
+        return inches * for_duration * _INCH
+
+    def settlement(levels: Array) -> Array:
+        return np.full(levels.shape, ground.settlement * _INCH)
+
+    return Liquefaction(*(at_intensities(each, pga) for each in (chance, spreading, settlement)))
+
+
+@dataclass(frozen=True)
+class GroundFailure(Curve):
+    """That the ground liquefies, and damages what stands on shallow foundations by spreading or by settling."""
+
+    magnitude: float
+    susceptibility: str
+    water_depth: float = USUAL_WATER_DEPTH
+    share: float = 1.0  # of that damage, for a state that only some of it reaches
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        ground = _ground(self.susceptibility)
+        return (ground.offset / ground.slope, (1 + ground.offset) / ground.slope) if ground.slope else ()
+
+    def _probability(self, intensities: Array) -> Array:
+        found = liquefaction(intensities, self.magnitude, self.susceptibility, self.water_depth)
+        with np.errstate(divide="ignore"):
+            worse = np.log(np.maximum(found.spreading / _SPREADING, found.settlement / _SETTLEMENT))
+        return self.share * found.probability * ndtr(worse / _BETA)

@@ -1,0 +1,1 @@
+"""A utility's many sites, in the same earthquakes."""

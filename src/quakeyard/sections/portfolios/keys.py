@@ -1,0 +1,80 @@
+"""What the user may write."""
+
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from quakeyard.studies.keys import (
+    Degrees,
+    Distance,
+    Duration,
+    Money,
+    Named,
+    Number,
+    Positive,
+    Samples,
+    or_table,
+)
+
+_Share = Annotated[Number, Field(ge=0, le=1)]
+
+
+class Holding(Named):
+    """One asset of a portfolio. One that lacks a place, a curve or a value is listed, and never counted as
+    safe.
+    """
+
+    SYNONYMS: ClassVar = {
+        "name": ("site", "id"),
+        "latitude": ("lat",),
+        "longitude": ("lon", "long"),
+        "value": ("replacement cost",),
+    }
+
+    latitude: Degrees | None = None
+    """Its latitude."""
+    longitude: Degrees | None = None
+    """Its longitude."""
+    curve: str | None = None
+    """A catalog id, a template such as `230 kV`, or any curve of the study."""
+    value: Money | None = None
+    """What it would cost to replace."""
+    customers: Annotated[int, Field(ge=0)] = 0
+    """How many lose power while it is out."""
+    group: str | None = None
+    """A district, a voltage or any other label to sum the losses by."""
+
+
+class Portfolio(Named):
+    """The annual loss and the worst years of many assets, under the study's sources or OpenQuake's fields."""
+
+    assets: Annotated[list[Holding], Field(min_length=1), or_table(Holding)]
+    """Its assets."""
+    damage_ratios: dict[str, _Share] = Field(default_factory=dict)
+    """The share of an asset's value that each state costs. By default slight 0.05, moderate 0.11, extensive
+    0.55, and 1 for complete and failed.
+    """
+    outage_times: dict[str, Duration] = Field(default_factory=dict)
+    """How long its customers are out in each state. States that are left out cut no power."""
+    fields: str | None = None
+    """OpenQuake's `gmf-data` export or its folder, in place of the study's sources."""
+    years: Positive | None = None
+    """The years that they span, if the files do not say."""
+    fields_reach: Distance = 5.0
+    """An asset takes the nearest site of the fields, if that is within this distance."""
+    samples: Samples = 20_000
+    """Earthquakes to sample."""
+    correlation: _Share = 0.0
+    """Between the capacities of assets that have the same curve."""
+    between_event_share: Number = 0.25
+    """Under sources: the share of the shaking's variance that all sites have in common."""
+    correlation_range: Distance = 25.0
+    """And the distance at which the rest is 5% correlated."""
+
+    @model_validator(mode="after")
+    def _form(self) -> Self:
+        self.require_one_form("between_event_share? correlation_range?", "fields years? fields_reach?")
+        return self
+
+
+KEYS = Portfolio

@@ -1,0 +1,139 @@
+"""A portfolio: what it loses in a year, in its worst years, and where."""
+
+from functools import partial
+
+import numpy as np
+
+from quakeyard.display.chart import Chart, Drawable, Plan, Series
+from quakeyard.files.geography import wrap_longitude
+from quakeyard.report import words
+from quakeyard.report.parts import Field, Layout, Part, Table, column_table, part_for_each, text_field
+from quakeyard.sections.portfolios.results import PortfolioResult
+from quakeyard.studies.results import About
+
+_NOTE = (
+    "Assets are damaged in the same sampled earthquakes, and do not depend on each other. The ± is the "
+    "sampling's standard error, and leaves out the errors of the hazard and of the curves. Point sources "
+    "understate the tail along a long fault: for that, bring OpenQuake's fields."
+)
+
+
+def _answers(entry: PortfolioResult, currency: str) -> list[str]:
+    money, assets = partial(words.money, currency=currency, digits=2), entry.assets
+    (mean, error), tail = entry.money.annual, entry.return_periods.tolist().index(entry.tail_period)
+    answers = [
+        f'The {len(assets.name):,} assets of "{entry.name}", worth {money(assets.value.sum())}, lose '
+        f"{money(mean)} "
+        f"± {words.number(error, 2)} in an average year.",
+        f"Once in {entry.tail_period:g} years they lose {money(entry.money.in_a_year[tail])} or more in one "
+        "year.",
+    ]
+    if hours := entry.customer_hours:
+        answers.append(
+            f"That is {words.number(hours.annual[0], 2)} customer-hours in an average year, and "
+            f"{words.number(hours.in_a_year[tail], 2)} once in {entry.tail_period:g} years."
+        )
+    if mean:
+        answers.append(
+            f"{assets.name[0]} loses most: {words.percent(assets.annual_loss[0] / mean)} of the average."
+        )
+    if unknown := {name for names in entry.left_out.values() for name in names}:
+        answers.append(f"{len(unknown):,} more assets could not be assessed, and must not be taken as safe.")
+    return answers
+
+
+def _summed_by(entry: PortfolioResult, column: str, fields: list[Field]) -> list[Table]:
+    assets = entry.assets
+    labels, rows = np.unique(getattr(assets, column), return_inverse=True)
+    sums = [
+        np.bincount(rows, each).tolist() for each in (assets.value, assets.annual_loss, assets.tail_share)
+    ]
+    table = sorted(zip(labels.tolist(), *sums, strict=True), key=lambda row: -row[2])
+    key = f"portfolio-{entry.name}-by-{column}"
+    return (
+        [Table(key, f"By {column}", [text_field(column.capitalize()), *fields], table, 15)]
+        if labels.size > 1
+        else []
+    )
+
+
+def _portfolio(entry: PortfolioResult, about: About) -> Part:
+    unit, assets, key = (
+        f" ({about.currency})" if about.currency else "",
+        entry.assets,
+        f"portfolio-{entry.name}",
+    )
+    periods = {
+        Field("Return period (years)", "return_period", words.whole): entry.return_periods,
+        Field(f"One earthquake{unit}", "event_loss"): entry.money.in_an_event,
+        Field(f"One year{unit}", "year_loss"): entry.money.in_a_year,
+    }
+    if entry.customer_hours:
+        periods[Field("Customer-hours in one year", "year_customer_hours")] = entry.customer_hours.in_a_year
+    fields = [
+        Field(f"Value{unit}", "value"),
+        Field(f"Annual loss{unit}", "annual_loss"),
+        Field(f"Share of the {entry.tail_period:g}-year tail", "tail_share", words.percent),
+    ]
+    columns = [
+        text_field("Asset", "name"),
+        Field("", "latitude"),
+        Field("", "longitude"),
+        text_field("Curve"),
+        text_field("Group"),
+        *fields,
+    ]
+    tables = [
+        column_table(key, "Losses by return period", periods, len(entry.return_periods)),
+        column_table(
+            f"{key}-assets",
+            "The assets that lose most",
+            {each: getattr(assets, each.key) for each in columns},
+            15,
+        ),
+        *_summed_by(entry, "curve", fields),
+        *_summed_by(entry, "group", fields),
+    ]
+    if rows := [
+        [name, reason.replace("_", " ")] for reason, names in entry.left_out.items() for name in names
+    ]:
+        tables.append(
+            Table(
+                f"{key}-unknown",
+                "Assets that could not be assessed",
+                [text_field("Asset"), text_field("Cause")],
+                rows,
+                15,
+            )
+        )
+    series = [
+        Series("one year", entry.return_periods, entry.money.in_a_year, "both"),
+        Series("one earthquake", entry.return_periods, entry.money.in_an_event, "both"),
+    ]
+    x, shares = (
+        wrap_longitude(assets.longitude, assets.longitude[0]),
+        assets.annual_loss / (assets.annual_loss.max() or 1.0),
+    )
+    charts: list[Drawable] = [
+        Chart("Loss against return period", "Return period (years)", f"Loss{unit}", series, log_x=True),
+        Plan(
+            "Where the loss comes from",
+            "Annual loss, over the greatest",
+            x,
+            assets.latitude,
+            shares,
+            assets.name[:3],
+            (),
+            True,
+        ),
+    ]
+    notes = [_NOTE]
+    if entry.without_ground:
+        notes.append(
+            f"{entry.without_ground:,} assets have curves with no ground data, so liquefaction is left out "
+            "there."
+        )
+    return Part(f"Portfolio: {entry.name}", _answers(entry, about.currency), tables, charts, notes)
+
+
+LAYOUT = Layout(list[PortfolioResult], part_for_each(_portfolio))
