@@ -70,6 +70,12 @@ def test_search_finds_by_words_and_whole_numbers():
     found = load_catalog().search("500kV breakers")
     assert {entry.id.split("/")[1] for entry in found} == {"CB5", "CB15", "CB15a", "CB72", "CB73", "CB77"}
     assert load_catalog().search("50 kV") == []
+    for theirs, ours in (
+        ("220 kV surge arrester", "230 kV arrester"),
+        ("115 kV disconnector", "low voltage switch"),
+    ):
+        assert load_catalog().search(theirs) == load_catalog().search(ours) != []
+    assert {entry.id[:4] for entry in load_catalog().search("Anagnos")} == {"uwg/"}
     with pytest.raises(q.InputError, match="uwg/TR1/anchorage-failure"):
         q.catalog("uwg/TR1/anchorage-failur")
 

@@ -91,7 +91,10 @@ def test_chosen_plan_is_the_best_of_all_subsets(rows, budget):
         if sum(o.cost for o in s) <= budget
     ]
     plan = make_plan(options, budget, loss)
-    assert plan.loss - plan.chosen.avoided == pytest.approx(min(loss(s)[0] for s in subsets))
+    assert plan.loss - plan.frontier[-1].avoided == pytest.approx(min(loss(s)[0] for s in subsets))
+    # What avoids under a thousandth of its cost is not bought.
+    best = min(loss(s)[0] + 1e-3 * sum(option.cost for option in s) for s in subsets)
+    assert plan.loss - plan.chosen.avoided + 1e-3 * plan.chosen.cost == pytest.approx(best)
     assert plan.exhaustive and plan.chosen.cost <= budget
 
 

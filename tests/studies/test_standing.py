@@ -23,10 +23,11 @@ def test_table_gives_each_limit_and_states_that_a_system_can_use(tmp_path):
     assert list(counts) == [None, "anchors-yield", "anchors-break", "slack", "edge", "failure"]
     for milder, worse in (
         ("anchors-break", "edge"),
-        ("failure", "slack"),
+        ("slack", "edge"),
         ("edge", None),
     ):
         assert (counts[milder] >= counts[worse]).all() and counts[milder].sum() > counts[worse].sum()
+    assert (counts["failure"] == counts["slack"]).all()  # its slack is the first of its consequences
     assert (counts["anchors-yield"] >= counts["anchors-break"]).all()  # small bolts shear with no warning
     edge = results["equipment"][4]["risk"][0]["annual_rate"]
     assert results["systems"][0]["risk"][0]["annual_rate"] >= 0.999 * edge

@@ -29,7 +29,9 @@ def test_samples_agree_with_their_twins(raw, twin):
 
 
 def raw(revision):
-    """A line of 0.1 pu and a transformer of 0.2 pu in parallel, so the line carries two thirds of the load."""
+    """A line of 0.1 pu and a transformer of 0.2 pu in parallel, so the line carries two thirds of the
+    load.
+    """
     ratings = "60,0,0" if revision < 34 else "'a, name',60" + ",0" * 11
     plant = "1,'1',0,0,0,0,1,0," + "0," * (revision == 35) + "100,0,1,0,0,1,{},100,500,0"
     sections = [

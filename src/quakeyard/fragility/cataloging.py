@@ -64,13 +64,14 @@ class Catalog:
     def search(self, query: str) -> list[Entry]:
         """The entries in which every word of `query` begins a word. A number must match whole.
 
-        The trade's other words count too. A voltage that finds nothing is tried as the classes near it.
+        The trade's other words count too. A common voltage that finds nothing is tried as the classes near
+        it.
         """
         words = _words(query)
         for theirs, ours in _SYNONYMS.items():
             words = re.sub(rf"\b(?:{theirs})\b", ours, words)
         tried = [words]
-        if voltage := re.search(r"\b([1-9]\d*) +kv\b", words):
+        if (voltage := re.search(r"\b(\d+) +kv\b", words)) and int(voltage[1]) in _COMMON_VOLTAGES:
             kilovolts = int(voltage[1])
             near = sorted(_VOLTAGES, key=lambda each: abs(math.log(each / kilovolts)))[0]
             classes = [f"{near} kv"] * (kilovolts >= 187) + [
@@ -98,7 +99,8 @@ class Catalog:
         return [entry for entry, text in texts if all(word.search(text) for word in wanted)]
 
 
-_VOLTAGES = (230, 500, 750)
+_VOLTAGES = (230, 500, 750)  # those that the catalog names
+_COMMON_VOLTAGES = (66, 69, 110, 115, 132, 138, 161, 220, 230, 275, 330, 345, 400, 500, 735, 765)
 _SYNONYMS = {
     "surge (arrest[eo]r|diverter)s?|arrestors?": "arrester",
     "disconnectors?|isolators?|air switch(es)?": "disconnect switch",

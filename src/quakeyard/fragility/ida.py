@@ -92,7 +92,9 @@ def failures(
 
 
 def onset_of(model: Model, suite: Suite, measure: str) -> float:
-    """The intensity below which nothing moves in any record. On a floor, it is the floor's peak that counts."""
+    """The intensity below which nothing moves in any record. On a floor, it is the floor's peak that
+    counts.
+    """
     units = scale_factors(model.measured(suite), np.ones(1), measure)[:, 0]
     return float((model.least_scales(suite) / units).min())
 

@@ -113,7 +113,9 @@ def site_events(
 
 
 def _law_for(law: Pygmm, magnitude: float, kind: str) -> Pygmm:
-    """Subduction has its own model. Where the file does not name the kind, the largest earthquakes are of it."""
+    """Subduction has its own model. Where the file does not name the kind, the largest earthquakes are
+    of it.
+    """
     if not kind and magnitude >= LARGEST_CRUSTAL:
         kind = "interface"
     return Pygmm(SUBDUCTION_MODEL, law.vs30, kind) if kind in SUBDUCTION else law

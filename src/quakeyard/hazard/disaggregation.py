@@ -120,7 +120,9 @@ def _warn_of_unread(table: Table) -> None:
 
 
 def matched_to(hazard: HazardCurve, parts: list[Disaggregation], path: AnyPath) -> list[Disaggregation]:
-    """The parts, each with its level where the curve can tell it, once they are seen to belong to the curve."""
+    """The parts, each with its level where the curve can tell it, once they are seen to belong to the
+    curve.
+    """
     matched, origin = [], hazard._site
     for part in parts:
         if origin and isinstance(part.site, str) and part.site.casefold() in map(str.casefold, origin.others):

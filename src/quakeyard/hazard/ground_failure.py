@@ -89,7 +89,9 @@ def liquefaction(
 
 @dataclass(frozen=True)
 class GroundFailure(Curve):
-    """That the ground liquefies, and damages what stands on shallow foundations by spreading or by settling."""
+    """That the ground liquefies, and damages what stands on shallow foundations by spreading or by
+    settling.
+    """
 
     magnitude: float
     susceptibility: str

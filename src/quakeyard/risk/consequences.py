@@ -133,7 +133,9 @@ class Simulation:
         return self._outcome(rows, states, spares)
 
     def realizations(self, rows: Array, count: int) -> list[Consequences]:
-        """Some samples again, in each of a few realizations of the curves. There are none if all are known."""
+        """Some samples again, in each of a few realizations of the curves. There are none if all are
+        known.
+        """
         assets = self.network.assets
         draws = draws_for((state.curve for asset in assets for state in asset.states), count)
         if not draws:

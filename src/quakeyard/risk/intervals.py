@@ -90,7 +90,9 @@ def loss_spread(levels: Array, losses: Array, hazard: HazardCurve, drawn: Sequen
 
 
 def branch_factors(hazard: HazardCurve, intensities: Array) -> Array:
-    """How many times as often as in the mean each branch brings just that shaking (intensities × branches)."""
+    """How many times as often as in the mean each branch brings just that shaking (intensities ×
+    branches).
+    """
     logs = np.log(intensities)
     densities = np.array([rate_density(branch, logs) for branch in branches_of(hazard)[0]]).T
     return densities / np.maximum(rate_density(hazard, logs), 1e-300)[:, None]

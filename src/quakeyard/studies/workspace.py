@@ -84,7 +84,9 @@ class Workspace:
         return curve
 
     def failing(self, name: str, state: str | None, usual: str | None = None) -> Curve:
-        """A curve as working or failed. One with states fails at `state`, or else `usual`, or else its first."""
+        """A curve as working or failed. One with states fails at `state`, or else `usual`, or else its
+        first.
+        """
         curve = self.curve(name)
         if not isinstance(curve, DamageStates):
             if state not in (None, "failed"):

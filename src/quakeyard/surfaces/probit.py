@@ -62,7 +62,9 @@ class Probit:
         return self.coefficients[2 : self.middle.size + 1]
 
     def _fitted(self, logs: Array, failed: Array, groups: Array, start: Array) -> Self:
-        """A negative slope on ln(PGA − onset) would make failure certain just above the onset. It is then 0."""
+        """A negative slope on ln(PGA − onset) would make failure certain just above the onset. It is
+        then 0.
+        """
         free = self._best(logs, failed, groups, start, _PLANE_PENALTY)
         if free.coefficients[1] >= 0 or not self.onset:
             return free

@@ -166,7 +166,9 @@ class Courier:
         return is_done
 
     def _attempt(self, holder: Event | State, letter: Letter, group: Group, target: str, label: str) -> None:
-        """Send it whole, or else bare. If both are refused, set it aside once a later one can speak for it."""
+        """Send it whole, or else bare. If both are refused, set it aside once a later one can speak for
+        it.
+        """
         subject, key = letter.notice["subject"], (label, letter.notice["id"])
         if target not in letter.refused or self._backoff.is_ready(key):
             try:

@@ -104,7 +104,9 @@ def _source(files: list[Dropped], mark: str) -> Source:
 
 
 def _together(files: list[Dropped]) -> list[Dropped]:
-    """Of one event's files, oldest first, the highest version, with its own uncertainty if that is beside it."""
+    """Of one event's files, oldest first, the highest version, with its own uncertainty if that is
+    beside it.
+    """
     mains = sorted((each for each in files if each.role != _UNCERTAINTY), key=lambda each: each.version)
     if not mains:
         return []

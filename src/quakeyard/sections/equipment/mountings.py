@@ -59,7 +59,9 @@ def limits_of(item: Equipment, mounting: Mounting) -> dict[str, Limit]:
 
 
 def mountings_of(item: Equipment, entry: SupportKeys) -> dict[str, Mounting]:
-    """Each combination of a support's values, under its label. The item's own keys fill what it leaves out."""
+    """Each combination of a support's values, under its label. The item's own keys fill what it leaves
+    out.
+    """
     needed = SUPPORT_KEYS[entry.kind]
     with located(f'supports "{entry.name}"'):
         allowed = {*needed, "travel"} if entry.kind == "isolator" else set(needed)

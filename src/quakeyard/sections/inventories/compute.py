@@ -124,7 +124,9 @@ def contents_at(workspace: Workspace, name: str, site: str) -> Contents:
 
 
 def _possible_losses(workspace: Workspace, name: str, site: str, by_record: Array) -> Array:
-    """The loss ratio in each realization (realizations × levels): of the records drawn, or of the surfaces."""
+    """The loss ratio in each realization (realizations × levels): of the records drawn, or of the
+    surfaces.
+    """
     contents, order = contents_at(workspace, name, site), workspace.find(keys.Inventory, name).order
     by_mode, levels = contents.loss_ratios(order), workspace.levels
     mean = by_mode.sum(axis=(0, 1))

@@ -9,7 +9,7 @@ from quakeyard.files.errors import InputError, listing, located, require_unique,
 from quakeyard.files.geography import SWAPPED, require_coordinates
 from quakeyard.files.measures import PGA
 from quakeyard.files.units import HOUR
-from quakeyard.fragility.curves import common_measure
+from quakeyard.fragility.curves import Curve, Tabulated, all_breaks, common_measure
 from quakeyard.fragility.states import states_of
 from quakeyard.hazard.field_files import read_fields
 from quakeyard.hazard.fields import MOST_DRAWS, Fields, Scatter
@@ -27,6 +27,14 @@ from quakeyard.systems.assets import Asset, State, state_table
 USUAL_RATIOS = {"slight": 0.05, "moderate": 0.11, "extensive": 0.55, "complete": 1.0, "failed": 1.0}
 RETURN_PERIODS = np.array([10, 25, 50, 100, 250, 500, 1000, 2500], float)
 TAIL_PERIOD = 250.0
+_LEVELS = np.append(0, np.geomspace(1e-3, 30, 1500))
+
+
+def _tabulated(curve: Curve) -> Curve:
+    """So that a curve which is slow to evaluate is worked out once, and not for every asset."""
+    jumps = [level * side for level in all_breaks([curve]) if level > 0 for side in (1 - 1e-9, 1)]
+    levels = np.unique(np.concatenate([_LEVELS, jumps]))
+    return Tabulated(levels, curve(levels), measure=curve.measure)
 
 
 def _assets(workspace: Workspace, entry: keys.Portfolio, holdings: list[keys.Holding]) -> tuple[Asset, ...]:
@@ -35,7 +43,10 @@ def _assets(workspace: Workspace, entry: keys.Portfolio, holdings: list[keys.Hol
         assert each.curve and each.value
         with located(f'"{each.name}"'):
             if each.curve not in states:
-                states[each.curve] = states_of(workspace.curve(each.curve))
+                states[each.curve] = {
+                    state: _tabulated(curve)
+                    for state, curve in states_of(workspace.curve(each.curve)).items()
+                }
             if unpriced := [state for state in states[each.curve] if state not in ratios]:
                 raise InputError(f"damage_ratios must say what these states cost: {listing(unpriced)}.")
         hours = {state: entry.outage_times.get(state, 0.0) / HOUR for state in states[each.curve]}

@@ -24,7 +24,9 @@ def is_raw(data: bytes, name: str) -> bool:
 
 @dataclass
 class _Case:
-    """Buses by their numbers, as (type, kV, voltage in pu, name). The lists hold rows of MATPOWER's matrices."""
+    """Buses by their numbers, as (type, kV, voltage in pu, name). The lists hold rows of MATPOWER's
+    matrices.
+    """
 
     base: float
     revision: int

@@ -17,7 +17,9 @@ _TIGHTER = (0.9, 0.8, 0.7, 0.6)  # shares of the ratings, at which a roomy dispa
 
 @lru_cache(maxsize=4)
 def _prepared(circuit: Circuit) -> tuple[Wiring, Pattern] | None:
-    """None for a circuit with DC lines or rated closed switches, whose flows do not follow from the angles."""
+    """None for a circuit with DC lines or rated closed switches, whose flows do not follow from the
+    angles.
+    """
     is_closed = np.isinf(circuit.susceptances)
     if (circuit.susceptances == 0).any() or np.isfinite(circuit.ratings[is_closed]).any():
         return None

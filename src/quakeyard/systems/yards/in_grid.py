@@ -16,7 +16,9 @@ from quakeyard.systems.yards.yard import Switchyard
 
 @dataclass(frozen=True)
 class YardAtBus:
-    """`terminals` has the yard's node for each element of the grid at that bus. The bus stands for its load."""
+    """`terminals` has the yard's node for each element of the grid at that bus. The bus stands for its
+    load.
+    """
 
     bus: int
     yard: Switchyard

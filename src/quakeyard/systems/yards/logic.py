@@ -14,7 +14,9 @@ _SOURCES = "\0the sources"
 def in_service(
     diagram: OneLine, parts: Mapping[str, Part], stage: Stage, directed: bool
 ) -> dict[str, Junction]:
-    """What each node needs in order to carry load. Nodes that have no part, and feel no fault, need nothing."""
+    """What each node needs in order to carry load. Nodes that have no part, and feel no fault, need
+    nothing.
+    """
     zones: dict[tuple[str, ...], Junction] = {}
     nodes: dict[str, Junction] = {}
     for name, felt in diagram.faults_felt(stage).items():
