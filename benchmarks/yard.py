@@ -2,15 +2,13 @@
 
 import math
 import statistics
-import tomllib
 
 from fastapi.testclient import TestClient
 
 import quakeyard as q
-from benchmarks.measure import best, scratch, show
+from benchmarks.measure import PUBLIC, best, scratch, show, skip
 from quakeyard.running import compute
 from quakeyard.sections.grids.yards import circuits_at
-from quakeyard.studies.examples import write_example
 from quakeyard.systems.grids.grid import layout_of
 from quakeyard.web.app import create_app
 from quakeyard.web.layouts import yard_study
@@ -70,22 +68,23 @@ def _yard_edit(app, bays: int, has_loads: bool = False):
 
 
 def _grid_with_yards() -> None:
-    with scratch() as folder:
-        path = write_example("grid", folder)
-        study = tomllib.loads(path.read_text("utf-8"))
-        study.pop("plans", None)
-        (entry,) = study["grids"]
-        entry["file"] = str(folder / entry["file"])
-        plain = best(lambda: compute(study, ""), 2)
-        grid, entry["yards"], study["systems"] = layout_of(q.read_grid(entry["file"])), [], []
-        for bus in range(grid.circuit.loads.size):
-            circuits = list(circuits_at(grid, bus))
-            drawn = yard_study("breaker-and-a-half", math.ceil(len(circuits) / 2), "230 kV")
-            system = drawn["systems"][0] | {"name": f"yard {bus}", "report": False}
-            study["components"] = max(study.get("components", []), drawn["components"], key=len)
-            study["systems"].append(system)
-            ends = dict(zip(circuits, [*system["source"], *system["sink"]], strict=False))
-            entry["yards"].append({"bus": grid.names[bus], "system": system["name"], "circuits": ends})
-        took = best(lambda: compute(study, ""), 1)
-    label = f"the example grid with a yard at each of its {len(entry['yards'])} buses"
+    if not (file := PUBLIC / "grid" / "pandapower_net.json").exists():
+        return skip("RTS-GMLC is not here")
+    rules = [{"kind": "bus", "curve": "220 kV", "repair_times": ["1 day", "3 days", "7 days", "30 days"]}]
+    entry = {"name": "g", "file": str(file), "locations": str(file.with_name("bus.csv")), "assets": rules}
+    entry["restoration"] = {"crews": 10}
+    quake = {"name": "q", "magnitude": 7.3, "latitude": 34, "longitude": -115, "attenuation": "sadigh-1997"}
+    study = {"format": 1, "scenarios": [quake], "grids": [entry]}
+    plain = best(lambda: compute(study, ""), 2)
+    grid, entry["yards"], study["systems"] = layout_of(q.read_grid(entry["file"])), [], []
+    for bus in range(grid.circuit.loads.size):
+        circuits = list(circuits_at(grid, bus))
+        drawn = yard_study("breaker-and-a-half", math.ceil(len(circuits) / 2), "230 kV")
+        system = drawn["systems"][0] | {"name": f"yard {bus}", "report": False}
+        study["components"] = max(study.get("components", []), drawn["components"], key=len)
+        study["systems"].append(system)
+        ends = dict(zip(circuits, [*system["source"], *system["sink"]], strict=False))
+        entry["yards"].append({"bus": grid.names[bus], "system": system["name"], "circuits": ends})
+    took = best(lambda: compute(study, ""), 1)
+    label = f"RTS-GMLC with a yard at each of its {len(entry['yards'])} buses"
     show(label, took / plain, most=10, note=f"{took:.1f} s against {plain:.1f} s")

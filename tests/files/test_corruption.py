@@ -3,6 +3,7 @@
 import contextlib
 import random
 import re
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +16,7 @@ from quakeyard.running import load_study
 from quakeyard.studies.examples import example_files
 from quakeyard.systems.grids.grid_files import read_grid
 from tests.support import FAULTS, WAVE, at2, public, reference, shakemap, workbook, write
+from tests.systems.test_psse import raw
 
 
 def corrupted(data, generator):
@@ -112,3 +114,13 @@ def test_a_cut_record_never_passes_for_a_whole_one(row, tmp_path):
                 q.read_records(write(tmp_path / "cut", data[:size])), whole, strict=True
             ):
                 assert record.acceleration == pytest.approx(original.acceleration, abs=1e-6)
+
+
+def test_raw_file(tmp_path):
+    survives(read_grid, raw(35).encode(), tmp_path / "case.raw", 150)
+
+
+def test_event_tree(tmp_path):
+    if not (path := Path("/usr/share/scram/input/EventTrees/bcd.xml")).exists():
+        pytest.skip("SCRAM's examples are not installed")
+    survives(lambda each: q.read_open_psa(each).sequences(), path.read_bytes(), tmp_path / "tree.xml", 150)

@@ -72,7 +72,7 @@ def test_search_finds_by_words_and_whole_numbers():
     assert load_catalog().search("50 kV") == []
     for theirs, ours in (
         ("220 kV surge arrester", "230 kV arrester"),
-        ("115 kV disconnector", "low voltage switch"),
+        ("115 kV disconnector", "low voltage disconnecting"),
     ):
         assert load_catalog().search(theirs) == load_catalog().search(ours) != []
     assert {entry.id[:4] for entry in load_catalog().search("Anagnos")} == {"uwg/"}

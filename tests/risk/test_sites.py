@@ -59,5 +59,15 @@ def test_unknown_curve_names_its_row(tmp_path):
             tmp_path,
             SCENARIO,
             map_xml=shakemap(),
-            sites_csv="name,lat,lon,curve\nA,37.5,-122,c\nB,37.5,-122,500 kV\n",
+            sites_csv="name,lat,lon,curve\nA,37.5,-122,c\nB,37.5,-122,600 kV\n",
         )
+
+
+def test_a_column_of_types_names_curves_only_if_it_can(tmp_path):
+    def curves(table):
+        return study(tmp_path, SCENARIO, map_xml=shakemap(), sites_csv=table)["scenarios"][0]["sites"][
+            "curve"
+        ]
+
+    assert curves("name,lat,lon,type,kV\nA,37.5,-122,outdoor,345\n") == ["345 kV"]
+    assert curves("name,lat,lon,type,kV\nA,37.5,-122,uwg/DS3,69\n") == ["uwg/DS3"]

@@ -102,3 +102,23 @@ def test_no_edit_of_a_table_loses_other_cells(page):
     first.dblclick()
     page.keyboard.type("typed")
     assert "typed" in kept(page)["components"][0]["name"]
+
+
+def test_a_misspelt_curve_shows_at_its_cell_before_a_run(page):
+    open_example(page, "substation")
+    section = page.get_by_label("Components", exact=True).first
+    section.get_by_role("button", name="List them here instead").click()
+    cell = section.locator(".tabulator-row .tabulator-cell[tabulator-field='1']").first
+    paste(page, cell, "uwg/CB99")
+    expect(cell).to_have_attribute("aria-invalid", "true")
+    expect(cell).to_contain_text("uwg/CB9")
+
+
+def test_bolts_at_a_site_give_a_rough_answer_that_says_so_and_then_the_full_one(page):
+    page.goto("/")
+    page.get_by_label("Support").select_option("bolts")
+    with page.expect_response(lambda response: "rough" in (response.request.post_data or "")) as first:
+        page.locator("#preset").select_option(index=2)
+    assert "A rough first answer" in first.value.json()["html"] and "study" not in first.value.json()
+    expect(page.get_by_role("button", name="Download the study file")).to_be_enabled()
+    expect(page.locator("#result")).not_to_contain_text("rough")

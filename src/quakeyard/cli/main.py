@@ -37,7 +37,7 @@ def _about(
 ) -> None:
     """What an earthquake will do to your equipment, what you lose, and what to fix first.
 
-    Start with: quakeyard example toppling my-study
+    Start with: quakeyard example toppling-site my-study
     """
 
 

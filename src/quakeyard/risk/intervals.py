@@ -118,6 +118,7 @@ def simulated_intervals(
     """The interval of each mean of a simulation that rests on anything uncertain.
 
     The samples that matter most are solved again in a few realizations, and a lognormal is fitted to those.
+    The sampling's own error widens it.
     """
     events, result = simulation.events, simulation.as_it_is
     weights, by_branch = np.ones(1), events.weights[:, None]
@@ -132,9 +133,10 @@ def simulated_intervals(
     if not realizations and weights.size == 1:
         return {}
     for name, measure in measures.items():
-        factors = np.ones(COUNT)
+        mean, error = events.total(measure(result))
+        variance = np.log1p((error / mean) ** 2) if mean else 0.0
         if (totals := np.array([measure(each) @ stand_for for each in realizations])).any():
-            variance = np.log1p((totals.std(ddof=1) / totals.mean()) ** 2)
-            factors = np.exp(np.sqrt(variance) * ndtri(STRATA) - variance / 2)
+            variance += np.log1p((totals.std(ddof=1) / totals.mean()) ** 2)
+        factors = np.exp(np.sqrt(variance) * ndtri(STRATA) - variance / 2)
         intervals[name] = Spread(np.outer(factors, measure(result) @ by_branch), weights, ()).fractiles()
     return intervals

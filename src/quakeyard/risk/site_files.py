@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.columns import LATITUDE, LONGITUDE, TEXT, Column, match_header
-from quakeyard.files.errors import InputError, located
+from quakeyard.files.errors import InputError, located, warn
 from quakeyard.files.geography import table_coordinates
 from quakeyard.files.outlines import Shape, centre_of, geojson_shapes, points_of
 from quakeyard.files.reading import expecting, opening_character, parse_json, read_bytes
@@ -27,16 +28,14 @@ COLUMNS = [
     Column("name", TEXT, _NAMES, False),
     LATITUDE,
     LONGITUDE,
-    Column(
-        "curve",
-        TEXT,
-        ("catalog id", "catalog", "fragility", "template", "system", "model", "class", "type"),
-        False,
-    ),
+    Column("curve", TEXT, ("catalog id", "catalog", "fragility", "template"), False),
     Column("voltage", TEXT, ("voltage kv", "kv", "voltage level"), False),
     Column("weight", synonyms=("importance",), required=False),
 ]
-_UNPLACED = [replace(each, required=False) for each in COLUMNS]
+_TYPE = Column(
+    "type", TEXT, ("system", "model", "class"), False
+)  # it may name curves, or mean something else
+_UNPLACED = [replace(each, required=False) for each in (*COLUMNS, _TYPE)]
 
 
 def read_sites(path: Path, resolve: Callable[[str], Curve], default: str | None = None) -> Sites:
@@ -80,7 +79,7 @@ def read_sites(path: Path, resolve: Callable[[str], Curve], default: str | None 
 def _table(path: Path) -> Table:
     """A table needs coordinates, unless it has ShakeCast's column of shapes."""
     try:
-        return read_table(path, [*COLUMNS, *shakecast.COLUMNS])
+        return read_table(path, [*COLUMNS, _TYPE, *shakecast.COLUMNS])
     except InputError as error:
         if "no column" not in str(error):
             raise
@@ -93,14 +92,29 @@ def _table(path: Path) -> Table:
         return table
 
 
+def _curve_column(table: Table, resolve: Callable[[str], Curve], has_others: bool) -> str:
+    if "curve" in table or "type" not in table:
+        return "curve"
+    for name in list(filter(None, dict.fromkeys(table.text("type"))))[:200]:
+        with suppress(InputError):
+            resolve(name)
+            return "type"
+    if not has_others:
+        return "type"
+    warn(f"{table.name}: its column of types names no curve, and is not used.")
+    return "curve"
+
+
 def _curves(table: Table, resolve: Callable[[str], Curve], default: str | None, has_own: Array) -> list[str]:
-    if not ("curve" in table or "voltage" in table or default or has_own.any()):
+    has_others = bool("voltage" in table or default or has_own.any())
+    named = _curve_column(table, resolve, has_others)
+    if named not in table and not has_others:
         raise InputError(
             f'{table.name}: no column "curve" or "voltage" says what stands at each site. Add one, '
             "or give one curve for all."
         )
     volts = [f"{text} kV" if text.isdigit() else text for text in table.text("voltage")]
-    curves = [curve or volt or default or "" for curve, volt in zip(table.text("curve"), volts, strict=True)]
+    curves = [curve or volt or default or "" for curve, volt in zip(table.text(named), volts, strict=True)]
     needed = np.flatnonzero(~has_own).tolist()
     problems = {"": "no curve is given."}
     for name in filter(None, dict.fromkeys(curves[row] for row in needed)):
@@ -110,7 +124,7 @@ def _curves(table: Table, resolve: Callable[[str], Curve], default: str | None, 
             problems[name] = str(error)
             if len(problems) > 20:
                 break
-    column = next((name for name in ("curve", "voltage") if name in table), None)
+    column = next((name for name in (named, "voltage") if name in table), None)
     for row in [row for row in needed if curves[row] in problems]:
         table.flag(row, column, problems[curves[row]])
     return ["its own" if own else curve for curve, own in zip(curves, has_own.tolist(), strict=True)]

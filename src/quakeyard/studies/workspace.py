@@ -107,6 +107,11 @@ class Workspace:
             self.states_taken.setdefault(name, {})[taken] = None
         return taken
 
+    def require_curve(self, name: str) -> None:
+        """That there is such a curve, or one that it may be a state of. None of the study's is computed."""
+        if name not in self._curves and name.rpartition("/")[0] not in self._curves:
+            self._look_up(name)
+
     def _look_up(self, name: str) -> Curve:
         owner, _, state = name.rpartition("/")
         if name in self._curves:

@@ -18,6 +18,7 @@ from quakeyard.files.reading import confined_to, decode
 from quakeyard.files.writing import write_whole
 from quakeyard.running import load_study
 from quakeyard.studies.examples import STUDY_FILE
+from quakeyard.web.names import require_known_names
 
 MOST_STUDIES = 500
 ACTIVE = ("queued", "running")
@@ -137,8 +138,10 @@ class Library:
         folder = self.folder(study)
         try:
             with confined_to(folder / INPUTS), collect_warnings():
-                title = load_study(folder / INPUTS / STUDY_FILE).settings.title
-            self.update(study, title=title[:200], problems=[], faults=[])
+                loaded = load_study(folder / INPUTS / STUDY_FILE)
+                self.update(study, title=loaded.settings.title[:200])
+                require_known_names(loaded)
+            self.update(study, problems=[], faults=[])
         except InputError as error:
             faults = [
                 (path, without_folder(text, folder)) for path, text in getattr(error, "faults", ())[:500]

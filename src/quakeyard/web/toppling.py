@@ -33,6 +33,7 @@ from quakeyard.studies.workspace import Workspace
 
 _SUPPORT_NAMES = {"free": "free", "anchors": "anchored", "bolts": "bolted", "isolator": "isolated"}
 _EARTHQUAKE = ("magnitude", "distance", "vs30")
+_ROUGH = {"count": 8}
 _FRAMES = 3000
 _STEP_FLOOR = {
     "yield_displacement": ("length", 1e-5),
@@ -102,12 +103,13 @@ def study_of(form: Form) -> dict[str, Any]:
     for key in _EARTHQUAKE:
         if earthquake and key not in earthquake:
             raise InputError(f"{key}: give the magnitude, the distance and Vs30 together, or none of them.")
-    suite = {"records": [{"name": form.get("suite", ""), "suite": form.get("suite", "")}]}
+    records: dict[str, Any] = {"name": form.get("suite", ""), "suite": form.get("suite", "")}
+    is_rough = bool(form.get("rough"))
     return {
         "format": 1,
         "title": "Will it topple?",
         **({"note": " ".join(_assumed(form))} if _assumed(form) else {}),
-        **({} if earthquake else suite),
+        **({} if earthquake and not is_rough else {"records": [records | _ROUGH if is_rough else records]}),
         "hazard": [_hazard(form) | earthquake],
         "equipment": [{"name": form.get("name", "").strip() or "the item"} | _item_values(form, kind)],
         "supports": supports,
@@ -134,6 +136,9 @@ def answer(form: Form) -> dict[str, Any]:
     except InputError as error:
         raise InputError(re.sub(r"(?m)^, ", "", str(error))) from error
     parts = environment().get_template("parts.html").module
+    if form.get("rough"):
+        caution = f"A rough first answer, from {_ROUGH['count']} records. The full one is on its way."
+        return {"html": parts.answer([caution, *document.answers[:1]])}
     pieces = [
         parts.answer([*document.answers, _as_read(form)]),
         parts.figures(document.parts[0].charts[: 1 if "records" in study else 2]),

@@ -10,10 +10,14 @@ _EMPTY = 1e-12
 
 
 @inlined
-def augment(starts: Array, arcs: Array, heads: Array, room: Array, came_by: Array, queue: Array) -> float:
-    """Edmonds and Karp's method. Arc 2i runs forward and arc 2i + 1 back, and `room` is used up."""
+def augment(
+    starts: Array, arcs: Array, heads: Array, room: Array, came_by: Array, queue: Array, most: float
+) -> float:
+    """Edmonds and Karp's method, up to `most`. Arc 2i runs forward and arc 2i + 1 back, and `room` is used
+    up.
+    """
     total = 0.0
-    while True:
+    while total < most - _EMPTY:
         came_by[:] = -1
         came_by[SOURCE], queue[0], taken, queued = 0, SOURCE, 0, 1
         while taken < queued and came_by[SINK] < 0:
@@ -35,6 +39,7 @@ def augment(starts: Array, arcs: Array, heads: Array, room: Array, came_by: Arra
             room[came_by[node] ^ 1] += amount
             node = heads[came_by[node] ^ 1]
         total += amount
+    return total
 
 
 @kernel
@@ -54,7 +59,7 @@ def max_flows(
             for link in range(owners.size):
                 own = sizes[link] * functionality[sample, owners[link]] if owners[link] >= 0 else np.inf
                 room[2 * link], room[2 * link + 1] = min(caps[problem, link], own), 0.0
-            flows[sample, problem] = augment(starts, arcs, heads, room, came_by, queue)
+            flows[sample, problem] = augment(starts, arcs, heads, room, came_by, queue, np.inf)
     return flows
 
 

@@ -7,8 +7,10 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.systems.facilities.max_flow import augment
 from quakeyard.work.compiling import inlined, kernel
+from quakeyard.work.tasks import Task, run_tasks
 
 _NONE = 1e-9
+_LEAST_TO_SHARE, _ROWS_A_TASK = 300_000, 250
 
 
 class Wiring(NamedTuple):
@@ -27,7 +29,13 @@ class Wiring(NamedTuple):
 
 @inlined
 def _unserved(
-    net: Wiring, left: Array, room: Array, came_by: Array, queue: Array, is_any_enough: bool
+    net: Wiring,
+    left: Array,
+    room: Array,
+    came_by: Array,
+    queue: Array,
+    is_reached: Array,
+    is_any_enough: bool,
 ) -> float:
     first_load, lost = net.owners.size - net.loads.size, 0.0
     for link in range(net.owners.size):
@@ -35,9 +43,19 @@ def _unserved(
             0.0 if link >= first_load else 1e9 if net.owners[link] < 0 else left[net.owners[link]]
         )
         room[2 * link + 1] = 0.0
+    # With every load's link shut, a search finds no flow, and marks all that the sources reach.
+    augment(net.starts, net.arcs, net.heads, room, came_by, queue, np.inf)
+    for load in range(net.loads.size):
+        is_reached[load] = came_by[net.heads[2 * (first_load + load) + 1]] >= 0
+        if is_any_enough and not is_reached[load]:
+            return net.loads[load]
     for load in range(net.loads.size):
         room[2 * (first_load + load)] = net.loads[load]
-        served = augment(net.starts, net.arcs, net.heads, room, came_by, queue)
+        served = (
+            augment(net.starts, net.arcs, net.heads, room, came_by, queue, net.loads[load])
+            if is_reached[load]
+            else 0.0
+        )
         room[2 * (first_load + load)] = 0.0
         if net.loads[load] - served > _NONE:
             lost += (net.loads[load] - served) * net.worths[load]
@@ -56,7 +74,7 @@ def _note_flows(net: Wiring, room: Array, carried: Array) -> None:
 
 
 @kernel
-def unserved(wiring: tuple, out: Array, wanted: Array, deferring: bool) -> Array:
+def _unserved_in_turn(wiring: tuple, out: Array, wanted: Array, deferring: bool) -> Array:
     """For each row of outages, padded with −1, what is lost at each `wanted` step.
 
     That is with the outages from that step on. With `deferring` it is with that outage, and with each later
@@ -65,7 +83,7 @@ def unserved(wiring: tuple, out: Array, wanted: Array, deferring: bool) -> Array
     net = Wiring(*wiring)
     lost, room, left = np.zeros(out.shape), np.zeros(net.heads.size), np.zeros(net.ratings.size)
     came_by, queue = np.zeros(net.starts.size - 1, np.int64), np.zeros(net.starts.size - 1, np.int64)
-    carried = np.zeros(left.size)
+    carried, is_reached = np.zeros(left.size), np.zeros(net.loads.size, np.bool_)
     for row in range(len(out)):
         for element in range(left.size):
             left[element], carried[element] = net.ratings[element], np.inf
@@ -79,10 +97,23 @@ def unserved(wiring: tuple, out: Array, wanted: Array, deferring: bool) -> Array
                 is_known = is_known and carried[element] <= left[element]  # the last flows still fit
             if wanted[row, step]:
                 if not is_known:
-                    now, is_known = _unserved(net, left, room, came_by, queue, deferring), True
+                    now, is_known = _unserved(net, left, room, came_by, queue, is_reached, deferring), True
                     if not (deferring and now > 0):
                         _note_flows(net, room, carried)
                 lost[row, step] = now
                 if deferring and now > 0:
                     left[element], now = before, 0.0
     return lost
+
+
+def _some_rows(wiring: tuple, out: Array, wanted: Array, deferring: bool) -> Array:
+    return _unserved_in_turn(wiring, out.astype(np.int64, order="C"), np.array(wanted, order="C"), deferring)
+
+
+def unserved(wiring: Wiring, out: Array, wanted: Array, deferring: bool = False) -> Array:
+    """What the kernel gives, on every core where there is enough to do."""
+    if out.size < _LEAST_TO_SHARE:
+        return _some_rows(tuple(wiring), out, wanted, deferring)
+    pieces = [slice(start, start + _ROWS_A_TASK) for start in range(0, len(out), _ROWS_A_TASK)]
+    tasks = [Task(_some_rows, (tuple(wiring), out[rows], wanted[rows], deferring)) for rows in pieces]
+    return np.vstack(run_tasks("Following outages", tasks))

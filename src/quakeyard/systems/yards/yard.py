@@ -130,9 +130,7 @@ class LoadedYard:
 
     def lost_in_turn(self, out: Array, wanted: Array, *, deferring: bool = False) -> Array:
         """At each `wanted` step, what is lost while the assets listed from that step on are cut loose."""
-        return unserved(
-            tuple(self._wiring), out.astype(np.int64, order="C"), np.array(wanted, order="C"), deferring
-        )
+        return unserved(self._wiring, out, wanted, deferring)
 
     def lost(self, functionality: Array) -> Array:
         return self.lost_at("crews", functionality < 1)
@@ -142,7 +140,7 @@ class LoadedYard:
         out, count = listed(self.yard.elements_out(failed, stage)), len(self.yard.members)
         first = np.broadcast_to(np.arange(out.shape[1]) == 0, out.shape)
         wiring = self._wiring._replace(elements=np.arange(count), limits=np.zeros(count))
-        return unserved(tuple(wiring), out.astype(np.int64), np.array(first, order="C"), False)[:, 0]
+        return unserved(wiring, out, first)[:, 0]
 
     def shortfall(self) -> float:
         """What it cannot serve with nothing damaged, and its ties as they normally are."""
@@ -155,4 +153,4 @@ class LoadedYard:
             limits=np.zeros(count + 1),
         )
         out = np.append(opened, count)[None]
-        return float(unserved(tuple(wiring), out, np.ones(out.shape, bool), False)[0, 0])
+        return float(unserved(wiring, out, np.ones(out.shape, bool))[0, 0])

@@ -21,7 +21,17 @@ function showAnswer(answer) {
   byId("download").disabled = !(study = answer.study);
 }
 
-const refresh = following((signal) => ask("POST", "/api/toppling", values(form), signal), showAnswer);
+// Bolts in a site's own earthquakes can take a while, so a rough answer comes first.
+async function request(signal) {
+  const inputs = values(form);
+  if (inputs.kind === "bolts" && inputs.magnitude) {
+    const rough = await ask("POST", "/api/toppling", { ...inputs, rough: "yes" }, signal);
+    if (rough.html && !signal.aborted) showAnswer(rough);
+  }
+  return ask("POST", "/api/toppling", inputs, signal);
+}
+
+const refresh = following(request, showAnswer);
 const reload = following(() => ask("POST", "/api/history", values(form, watch)), showMotion);
 
 function showMotion(answer) {
