@@ -80,6 +80,6 @@ def test_order_does_not_matter_and_a_later_report_replaces_an_earlier(tmp_path):
 def test_a_bad_report_is_named_and_the_others_count(tmp_path):
     plain = assessed(tmp_path, None)[0]["probability"]
     found, warnings = assessed(tmp_path, ["S00,1:00,failed", "S1,1:00,faild"])
-    assert (found["probability"] == plain).all()
+    assert (found["probability"] == plain).all() and (assessed(tmp_path, [])[0]["probability"] == plain).all()
     assert [text for text in warnings if '"S0"' in text] and [text for text in warnings if '"failed"' in text]
     assert (assessed(tmp_path, ["S00,1:00,failed", "S1,1:00,failed"])[0]["probability"] > plain).all()

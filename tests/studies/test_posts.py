@@ -140,3 +140,10 @@ def test_command_repeats_the_library(tmp_path):
         printed["pulls"] == pytest.approx(q.sway(posts, record, [q.Conductor(0.002)]).pulls)
         and printed["pulls"][0] > 0
     )
+
+
+def test_a_post_far_stronger_than_the_levels_still_gets_its_curve():
+    weak, strong = q.run_study(GENERIC | {"posts": [CVT, CVT | {"name": "b", "strength": "300 kN m"}]})[
+        "posts"
+    ]
+    assert strong["parameters"]["median"] == pytest.approx(10 * weak["parameters"]["median"], rel=0.03)

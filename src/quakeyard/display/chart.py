@@ -65,6 +65,7 @@ class Plan:
     geographic: bool = True
     field: tuple[Values, Values, Values, str] | None = None
     star: tuple[float, float] | None = None
+    levels: Sequence[str] = ()  # each point's colour by name, in place of shades
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,13 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.measures import MMI
 from quakeyard.files.text import printable
 
+_LEVEL_COLOURS = {
+    "grey": "#9ca3af",
+    "green": "#22c55e",
+    "yellow": "#fde047",
+    "orange": "#f97316",
+    "red": "#dc2626",
+}
 COLOURS = ("#0b5cad", "#c2410c", "#0f766e", "#7e22ce", "#854d0e", "#be185d", "#374151")
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 MARKERS = "os^DvP"
@@ -212,10 +219,25 @@ def _draw_plan(chart: Plan, axes: Any) -> None:
         "edgecolors": "#1f2937",
         "linewidths": 0 if crowded else 0.6,
     }
-    points = axes.scatter(x[known], y[known], sizes, values[known], zorder=2, rasterized=crowded, **look)
-    axes.figure.colorbar(points, ax=axes, label=_plain(chart.value_label), shrink=0.8).solids.set_rasterized(
-        True
-    )
+    if chart.levels:
+        levels = np.array(chart.levels)[known]
+        for level in dict.fromkeys(levels.tolist()):
+            rows, rims = known[levels == level], {key: look[key] for key in ("edgecolors", "linewidths")}
+            colour = _LEVEL_COLOURS[level]
+            axes.scatter(
+                x[rows],
+                y[rows],
+                sizes[levels == level],
+                colour,
+                label=level,
+                zorder=2,
+                rasterized=crowded,
+                **rims,
+            )
+    else:
+        points = axes.scatter(x[known], y[known], sizes, values[known], zorder=2, rasterized=crowded, **look)
+        scale = axes.figure.colorbar(points, ax=axes, label=_plain(chart.value_label), shrink=0.8)
+        scale.solids.set_rasterized(True)
     if (unknown := ~np.isfinite(values)).any():
         axes.plot(x[unknown], y[unknown], "kx", ms=2 if crowded else 6, label="unknown", rasterized=crowded)
     if chart.star is not None:

@@ -74,9 +74,7 @@ class Catalog:
         if (voltage := re.search(r"\b(\d+) +kv\b", words)) and int(voltage[1]) in _COMMON_VOLTAGES:
             kilovolts = int(voltage[1])
             near = sorted(_VOLTAGES, key=lambda each: abs(math.log(each / kilovolts)))[0]
-            classes = [f"{near} kv"] * (kilovolts >= 187) + [
-                "high voltage" if kilovolts >= 187 else "low voltage"
-            ]
+            classes = [f"{near} kv", "high voltage"] if kilovolts >= 187 else ["low voltage"]
             tried += [words.replace(voltage[0], each) for each in classes]
         found = (self._matching(each, with_source) for with_source in (False, True) for each in tried)
         return next(filter(None, found), [])

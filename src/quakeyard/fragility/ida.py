@@ -26,6 +26,7 @@ from quakeyard.response.supports import Block, Support
 _FINER = 16  # levels that are added at once
 _FEWEST_BETWEEN = 4  # levels at which some records fail and others do not
 _FEWEST_FOR_A_FIT = 2  # the same for toppling, which is fitted at the given levels wherever it can be
+_MOST_DOUBLINGS = 8
 _FEWEST_RECORDS = 8  # that must agree for a step to be believed
 _NARROWEST = 1.002
 
@@ -129,11 +130,24 @@ def refined(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Arr
     return levels, failed
 
 
+def _raised(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Array) -> tuple[Array, Array]:
+    """With higher levels, until most of a capacity that scatters is used. Its far tail alone fixes no curve."""
+    for _ in range(_MOST_DOUBLINGS):
+        if failed[:, -1].mean() >= 0.5:
+            break
+        higher = levels[-1] * 2 ** (np.arange(1, 9) / 8)
+        levels = np.append(levels, higher)
+        failed = np.hstack([failed, limit.reached(suite, scale_factors(suite, higher, measure))])
+    return levels, failed
+
+
 def fit_limit(
     limit: Limit, suite: Suite, levels: Array, measure: str, failed: Array, source: str, seed: int
 ) -> Estimate:
     """The curve of a limit, from its failures at the levels (records × levels)."""
     observed: Any = {"levels": levels, "fractions": failed.mean(axis=0)}
+    if limit.scatter:
+        levels, failed = _raised(limit, suite, levels, measure, failed)
     levels, failed = refined(limit, suite, levels, measure, failed)
     counts = failed.sum(axis=0)
     is_split = (

@@ -50,7 +50,7 @@ class Document:
         self.lead = [part for each in chapters if each is first or each.leads for part in each.parts[:4]]
         self._headlined = list(self.lead)
         before = [each.parts[0] for each in chapters if each.introduces and each is not first]
-        self.lead = before + self.lead
+        self.lead = before + [part for part in self.lead if not any(part is each for each in before)]
         self.parts = self.lead + [part for part in everything if not any(part is each for each in self.lead)]
         self.answers = [answer for part in self.lead for answer in part.answers]
         self.tables = {table.key: table for part in self.parts for table in part.tables}

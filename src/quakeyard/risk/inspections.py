@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -77,6 +78,17 @@ def _time_of(text: str) -> datetime:
     return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
+def _records(path: Path) -> list[dict[str, Any]]:
+    """A table that has only its header is how the night starts."""
+    try:
+        return read_table(path, _COLUMNS).records()
+    except InputError as error:
+        if "no rows below the header" not in str(error):
+            raise
+        warn(f"{path} holds no reports yet.")
+        return []
+
+
 def read_findings(path: Path, sites: Sites, parse: Callable[[int, str], Finding]) -> dict[int, Finding]:
     """The latest at each site. A row that cannot be used is named, and the others still count."""
     rows_named: dict[str, list[int]] = {}
@@ -84,7 +96,7 @@ def read_findings(path: Path, sites: Sites, parse: Callable[[int, str], Finding]
         if row not in sites.parts:
             rows_named.setdefault(name.casefold(), []).append(row)
     latest: dict[int, tuple[datetime, Finding]] = {}
-    for record in read_table(path, _COLUMNS).records():
+    for record in _records(path):
         try:
             rows = rows_named.get(record["site"].casefold(), [])
             if len(rows) != 1:
@@ -172,7 +184,7 @@ def after_inspections(
     }
     usual = (_USUAL_BETA, USUAL_UNKNOWN_SHARE * _USUAL_BETA)
     beta, beta_u = np.array(
-        [usual if own else betas[name] for name, own in zip(sites.curves, has_own, strict=True)]
+        [usual if is_own else betas[name] for name, is_own in zip(sites.curves, has_own, strict=True)]
     ).T
     sigma = np.nan_to_num(before.sigma)
     classes = np.where(has_own, -1 - np.arange(has_own.size), np.unique(sites.curves, return_inverse=True)[1])
@@ -183,7 +195,7 @@ def after_inspections(
     learnt = learn(margins, evidence)
 
     def moved(chances: Array) -> Array:
-        return ndtr((ndtri(chances) - learnt.means) / np.sqrt(learnt.variances + margins.own**2))
+        return ndtr((ndtri(chances) - learnt.means) / np.sqrt(learnt.variances + margins.unshared**2))
 
     reached, probability = (
         {name: moved(each) for name, each in before.states.items()},

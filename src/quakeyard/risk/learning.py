@@ -35,7 +35,7 @@ class Margins:
     scatter: Scatter
 
     @property
-    def own(self) -> Array:
+    def unshared(self) -> Array:
         return np.sqrt(np.maximum(1 - self.shaking**2 - self.capacity**2, 1e-4))
 
     def covariance(self, rows: Array, columns: Array) -> Array:
@@ -80,7 +80,7 @@ class Learnt:
 
 
 def learn(margins: Margins, evidence: Sequence[Evidence]) -> Learnt:
-    seen, own = np.array([each.site for each in evidence]), margins.own
+    seen, unshared = np.array([each.site for each in evidence]), margins.unshared
     prior, count = margins.covariance(seen, seen), len(evidence)
     precisions, pulls = np.zeros(count), np.zeros(count)
     for _ in range(_ROUNDS):
@@ -90,7 +90,7 @@ def learn(margins: Margins, evidence: Sequence[Evidence]) -> Learnt:
         means = others * (posterior @ pulls / spreads - pulls)
         shared = means[:, None] + np.sqrt(others)[:, None] * _NODES
         weights = _WEIGHTS * [
-            each.likelihood(ndtr((each.limits[:, None] - row) / own[each.site])) + 1e-300
+            each.likelihood(ndtr((each.limits[:, None] - row) / unshared[each.site])) + 1e-300
             for each, row in zip(evidence, shared, strict=True)
         ]
         expected = weights.sum(axis=1)
@@ -107,13 +107,13 @@ def learn(margins: Margins, evidence: Sequence[Evidence]) -> Learnt:
     else:
         warn("The reports are hard to reconcile, so the chances after them are rough.")
     gains = np.linalg.inv(np.eye(count) + precisions[:, None] * prior)
-    forces, found = gains @ pulls, np.zeros((3, own.size))
-    for rows in np.array_split(np.arange(own.size), own.size // _SITES_AT_ONCE + 1):
+    forces, found = gains @ pulls, np.zeros((3, unshared.size))
+    for rows in np.array_split(np.arange(unshared.size), unshared.size // _SITES_AT_ONCE + 1):
         across = margins.covariance(rows, seen)
         explained = ((across @ (gains * precisions)) * across).sum(axis=1)
         found[:, rows] = (
             across @ forces,
-            1 - own[rows] ** 2 - explained,
+            1 - unshared[rows] ** 2 - explained,
             np.abs(across * forces).argmax(axis=1),
         )
     found[:, seen] = means, others, np.arange(count)

@@ -50,7 +50,7 @@ SECTIONS = (
     Section("curves", place=11),
     Section("equipment", place=8, introduces=("designs",), shakes=True),
     Section("supports", serves=("equipment",)),
-    Section("posts", place=8, introduces=("designs",), shakes=True),
+    Section("posts", place=8, leads=True, introduces=("designs",), shakes=True),
     Section("conductors", serves=("posts",)),
     Section("structures", place=9, shakes=True),
     Section("inventories", place=3, shakes=True),
@@ -61,7 +61,7 @@ SECTIONS = (
     Section("sources", serves=("hazard", "grids", "portfolios")),
     Section("scenarios", place=7),
     Section("grids", place=1),
-    Section("portfolios", place=1),
+    Section("portfolios", place=1, leads=True),
     Section("plans", place=6, leads=True),
     Section("designs", place=2),
 )

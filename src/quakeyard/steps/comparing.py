@@ -16,6 +16,7 @@ from quakeyard.studies.results import Saved
 _RISKS = {"annual_rate": "annual rate", "annual_loss": "annual loss"}
 _OUTAGES = {"lost": "service lost", "energy_not_served": "energy not served", "loss": "loss"}
 _VARIED = {"half_width": "m", "slack": "m", "bolt_size": "mm²", "bolt_grade": "MPa"}
+_VARIED |= {"strength": "N·m", "stand_rigidity": "N·m²"}
 _WHEN = {"scenario": "in the scenario", "event": "in the event", "annual": "a year"}
 
 
@@ -62,6 +63,14 @@ def _figures(entry: Mapping[str, Any], years: float | None, currency: str) -> It
                 f"{labels[key]} at {risk['hazard']}{where}",
                 _Figure(risk[key], units.get(key, ""), error, is_bound),
             )
+    if load := entry.get("load"):
+        units |= {"lost": "MW", "energy_not_served": "MWh"}
+        outages[f"at {load['scenario'].get('intensity') or 0:.3g}"] = load["scenario"]
+        outages |= {f"a year at {each['hazard']}": each for each in load["annual"]}
+    if money := entry.get("money"):
+        yield "average annual loss", _Figure(money["annual"][0], currency, money["annual"][1])
+        for years_apart, loss in zip(entry["return_periods"], money["in_a_year"], strict=True):
+            yield f"a year's loss once in {years_apart:g} years", _Figure(loss, currency)
     for when, outage in outages.items():
         for key in [key for key in _OUTAGES if isinstance(outage, dict) and outage.get(key)]:
             yield f"{_OUTAGES[key]} {when}", _Figure(outage[key][0], units[key], outage[key][1])

@@ -118,7 +118,8 @@ def study_of(form: Form) -> dict[str, Any]:
 
 def _as_read(form: Form) -> str:
     width, height = (2 * quantity(form[key], "length") for key in ("half_width", "half_height"))
-    doubt = " That is very large: a number with no unit is in metres." * (max(width, height) > 2 * _LARGEST)
+    is_huge = max(width, height) > 2 * _LARGEST
+    doubt = " That is very large: a number with no unit is in metres." if is_huge else ""
     return f"The item is read as {width:.3g} m wide, with its centre of mass {height / 2:.3g} m up.{doubt}"
 
 

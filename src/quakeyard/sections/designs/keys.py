@@ -57,9 +57,11 @@ class Design(Named):
         if self.equipment is None and self.conductor is None and self.post is None:
             raise InputError("say what it is for: equipment, a post or a conductor.")
         if self.equipment is not None:
-            foreign = self.given("post", "conductor") + [self.vary] * (self.vary in OF_POSTS[1:])
+            foreign, can_vary = self.given("post", "conductor"), self.vary not in OF_POSTS[1:]
         else:
-            foreign = self.given("support", "limit", "bolts_from") + [self.vary] * (self.vary not in OF_POSTS)
+            foreign, can_vary = self.given("support", "limit", "bolts_from"), self.vary in OF_POSTS
+        if not can_vary:
+            foreign.append(self.vary)
         if foreign:
             raise InputError(
                 f"a design of {'equipment' if self.equipment else 'posts'} cannot take {foreign[0]}."

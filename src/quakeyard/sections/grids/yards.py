@@ -45,9 +45,9 @@ def _at_bus(workspace: Workspace, grid: Layout, entry: keys.Yard) -> YardAtBus:
             raise unknown("source or sink of the yard", node, sorted(yard.terminals))
     if loose := [circuit for circuit in circuits if circuit not in entry.circuits]:
         raise InputError(f"its circuits must say where these meet the yard: {listing(loose)}.")
-    if own := system.given("loads", "ratings", "correlation") + system.recovery.given(*_OF_A_LONE_YARD):
+    if overruled := system.given("loads", "ratings", "correlation") + system.recovery.given(*_OF_A_LONE_YARD):
         with located(f'systems "{system.name}"'):
-            warn(f"In a grid, the grid's own keys take the place of its {listing(own)}.")
+            warn(f"In a grid, the grid's own keys take the place of its {listing(overruled)}.")
     assets = []
     for asset, lead_time in zip(yard.assets, stores.lead_times.tolist(), strict=True):
         state = replace(asset.states[0], repair=(asset.states[0].repair or 0.0) + lead_time)
@@ -79,4 +79,4 @@ def with_parts(grid: Layout, yards: list[YardAtBus]) -> Layout:
 def grid_staging(workspace: Workspace, entry: keys.Grid) -> Staging:
     """The slowest yard's times. Each yard has its own operators, who cut loose all its parts in one round."""
     each = [staging_of(workspace.find(System, yard.system)) for yard in entry.yards]
-    return Staging(max(own.switched_at for own in each), max(own.cutting for own in each))
+    return Staging(max(staging.switched_at for staging in each), max(staging.cutting for staging in each))

@@ -34,7 +34,7 @@ def improved(simulation: StagedSimulation, made: Sequence[tuple[Option, keys.Opt
             spares[written.spare_kind] += option.spares
             if written.tie:
                 diagram = _with_tie(diagram, f"\0{option.name}", written.tie)
-    curves = {name: own for option, _ in made for name, own in option.curves.items()}
+    curves = {name: new for option, _ in made for name, new in option.curves.items()}
     assets = tuple(
         each.with_curves(curves[each.name]) if each.name in curves else each for each in loaded.assets
     )

@@ -50,11 +50,11 @@ def _assets(workspace: Workspace, entry: keys.Portfolio, holdings: list[keys.Hol
             if unpriced := [state for state in states[each.curve] if state not in ratios]:
                 raise InputError(f"damage_ratios must say what these states cost: {listing(unpriced)}.")
         hours = {state: entry.outage_times.get(state, 0.0) / HOUR for state in states[each.curve]}
-        own = (
+        priced = (
             State(curve, float(not hours[state]), ratios[state] * each.value, hours[state])
             for state, curve in states[each.curve].items()
         )
-        assets.append(Asset(each.name, tuple(own), each.curve))
+        assets.append(Asset(each.name, tuple(priced), each.curve))
     known = dict.fromkeys(state for each in states.values() for state in each)
     for state in (*entry.damage_ratios, *entry.outage_times):
         if state not in known:

@@ -76,16 +76,21 @@ def _estimate(workspace: Workspace, name: str) -> Estimate:
 def _transformer(workspace: Workspace, case: Case, tank: str) -> Curve:
     """As damaged as its worst bushing, and in the worst state if its tank fails."""
     curves = {name: _estimate(workspace, name + case.ending).curve for name in case.posts}
-    own = {name: states_of(c) if isinstance(c, DamageStates) else {BREAKING: c} for name, c in curves.items()}
+    parts = {
+        name: states_of(c) if isinstance(c, DamageStates) else {BREAKING: c} for name, c in curves.items()
+    }
     with located(f'the tank_curve of "{case.posts[0]}"'):
-        own["its tank"] = {BREAKING: workspace.failing(tank + case.ending, None)}
-    states = [state for state in STATES if any(state in each for each in own.values())]
+        parts["its tank"] = {BREAKING: workspace.failing(tank + case.ending, None)}
+    states = [state for state in STATES if any(state in each for each in parts.values())]
 
     def reaching(curves: dict[str, Curve], state: str) -> Curve:
         return next(curves[worse] for worse in STATES[STATES.index(state) :] if worse in curves)
 
     return series_states(
-        {name: DamageStates({state: reaching(each, state) for state in states}) for name, each in own.items()}
+        {
+            name: DamageStates({state: reaching(each, state) for state in states})
+            for name, each in parts.items()
+        }
     )
 
 

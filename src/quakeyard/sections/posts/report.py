@@ -57,11 +57,11 @@ def _posts(entries: list[PostResult], about: About) -> list[Part]:
 
 
 def _add_qualifications(part: Part, entries: list[PostResult], about: About) -> None:
-    rows, failing = list[list[Any]](), []
+    rows, ratios = list[list[Any]](), {}
     for each in entries:
         if checked := each.qualification:
             ratio, risk = checked.demand / checked.capacity, chance(each.risk[-1]) if each.risk else None
-            failing += [each.name] * (ratio > 1)
+            ratios[each.post or each.name] = ratio
             rows.append(
                 [
                     each.name,
@@ -93,9 +93,10 @@ def _add_qualifications(part: Part, entries: list[PostResult], about: About) -> 
             sorted(rows, key=lambda row: -row[4]),
         ),
     )
+    failing = [name for name, ratio in ratios.items() if ratio > 1]
     named = f": {words.joined(failing)}" if 0 < len(failing) <= 5 else ""
     part.answers.append(
-        f"Under IEEE 693's spectrum, {len(failing):,} of {len(rows):,} posts are overstressed{named}."
+        f"Under IEEE 693's spectrum, {len(failing):,} of {len(ratios):,} posts are overstressed{named}."
     )
     part.notes.append(_IEEE)
 

@@ -1,6 +1,7 @@
 """Sites after an earthquake: the order of inspection, a map, and GeoJSON."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -161,7 +162,12 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str) -> None:
         for rank, name in enumerate(sites.name[: min(_NAMED_ON_MAP, len(known))], 1)
     ]
     title, label = f"Sites in {entry.name}", "Chance of failure or moderate damage"
-    part.charts.append(map_of(title, label, sites, sites.probability, entry, entry.field, labels))
+    chart = map_of(title, label, sites, sites.probability, entry, entry.field, labels)
+    if sites.level:
+        chart = replace(
+            chart, title=f"{title}, by level. Larger ones are likelier to be damaged", levels=sites.level
+        )
+    part.charts.append(chart)
     part.notes.append(
         "Probabilities are averaged over the uncertainty σ of the log shaking at each site. "
         "Sites are ranked by their weight times "

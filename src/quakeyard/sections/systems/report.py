@@ -73,7 +73,7 @@ def _parts(entries: list[SystemResult | FaultTreeResult], about: About) -> list[
     for entry in entries:
         if entry.cleared_by:
             part.answers.append(
-                f'The chance of failure of "{entry.name}" is that of losing its supply '
+                f'Failure of "{entry.name}" means a lost connection to its sources, whatever the ratings, '
                 f"{STAGE_NAMES[entry.cleared_by]}."
             )
     loads = [load_part(entry.name, entry.load, about) for entry in entries if entry.load]

@@ -46,6 +46,11 @@ def load_answers(name: str, load: YardLoad, currency: str) -> list[str]:
         "it is "
         f"switched, and {cut} MW until repairs, or {energy} MWh in all.{_customers(scenario)}"
     ]
+    if not scenario.any_loss[0]:
+        answers = [
+            f'In none of {scenario.samples:,} samples {when} does "{name}" lose any of its {load.demand:g} '
+            "MW."
+        ]
     return answers + [
         f"At {each.hazard}: a{year_by_year(each, True, currency)[2:]}{_customers(each)}"
         for each in load.annual

@@ -58,9 +58,9 @@ def _in_series(node: str, parts: list[Part] | tuple[Part, ...]) -> list[Componen
 
 def _keys_of(workspace: Workspace, part: Component) -> ComponentKeys:
     entries = workspace.entries(ComponentKeys)
-    if (own := entries.get(part.name) or entries.get(part.name.rpartition(" ")[0])) is None:
+    if (keys := entries.get(part.name) or entries.get(part.name.rpartition(" ")[0])) is None:
         raise InputError(f'"{part.name}" is not among the components, so it has no repair.')
-    return own
+    return keys
 
 
 @made_once(System)
@@ -76,20 +76,21 @@ def switchyard(workspace: Workspace, entry: System) -> tuple[Switchyard, Stores]
     require_unique("part of the yard", (part.name for part, _ in placed))
     assets, lead_times, usual = [], [], []
     for part, _ in placed:
-        own = _keys_of(workspace, part)
+        keys = _keys_of(workspace, part)
         symbol = symbol_of(workspace, entry, part.name)
-        work, lead = USUAL_TIMES.get(own.kind or symbol, USUAL_TIMES.get(symbol, _OTHER_TIMES))
-        work = work if own.repair_time is None else own.repair_time / HOUR
-        lead_times.append(lead if own.lead_time is None else own.lead_time / HOUR)
-        usual += [own.name] * (own.repair_time is None or own.lead_time is None)
-        state = State(part.curve, 0.0, own.repair_cost or 0.0, work, work * recovery.repair_spread)
-        assets.append(Asset(part.name, (state,), own.kind or symbol, groups=part.groups))
+        work, lead = USUAL_TIMES.get(keys.kind or symbol, USUAL_TIMES.get(symbol, _OTHER_TIMES))
+        work = work if keys.repair_time is None else keys.repair_time / HOUR
+        lead_times.append(lead if keys.lead_time is None else keys.lead_time / HOUR)
+        if keys.repair_time is None or keys.lead_time is None:
+            usual.append(keys.name)
+        state = State(part.curve, 0.0, keys.repair_cost or 0.0, work, work * recovery.repair_spread)
+        assets.append(Asset(part.name, (state,), keys.kind or symbol, groups=part.groups))
     if usual:
         warn(
             f"Illustrative repair or lead times stand in for those of {listing(list(dict.fromkeys(usual)))}."
         )
     kinds = dict.fromkeys(asset.kind for asset in assets)
-    for kind in (*recovery.spares, *["transformer"] * bool(recovery.mobile_rating)):
+    for kind in (*recovery.spares, *(["transformer"] if recovery.mobile_rating else [])):
         if kind not in kinds:
             raise unknown("kind of part for a spare or a mobile unit", kind, kinds)
     nodes = tuple(None if node in entry.control else node for _, node in placed)

@@ -191,9 +191,12 @@ def _read_transformer(records: Records, case: _Case, first: Record) -> None:
 
 def _warn_of_the_rest(records: Records, case: _Case) -> None:
     """Of the later sections, these would change the power that flows."""
-    order = ["area", "DC lines", "DC lines", *["shunt"] * (case.revision <= 30), "correction", "DC lines"]
+    order = ["area", "DC lines", "DC lines", "correction", "DC lines"]  # of two terminals, VSC, and of many
     order += ["grouping", "zone", "transfer", "owner", "FACTS devices"]
-    order += ["shunt", "general network elements", "induction machines"] * (case.revision >= 33)
+    if case.revision <= 30:
+        order.insert(3, "shunt")
+    if case.revision >= 33:
+        order += ["shunt", "general network elements", "induction machines"]
     for section in order:
         is_used = records.waiting and list(records.section(section))
         if is_used and " " in section:

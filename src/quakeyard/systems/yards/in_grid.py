@@ -40,9 +40,9 @@ class GridWithYards:
 
         Spans are closed switches. The last element is a plant of no size, which stands for no outage.
         """
-        own = self.circuit
-        buses, branches, plants = own.loads.size, len(own.ends), own.capacities.size
-        ends, plant_buses, switches = own.ends.copy(), own.plant_buses.copy(), list[tuple[int, int]]()
+        grid = self.circuit
+        buses, branches, plants = grid.loads.size, len(grid.ends), grid.capacities.size
+        ends, plant_buses, switches = grid.ends.copy(), grid.plant_buses.copy(), list[tuple[int, int]]()
         count, numbers = buses, []
         for each in self.yards:
             joints, spans = each.yard.joints_and_spans
@@ -54,18 +54,18 @@ class GridWithYards:
                 if element < buses:
                     switches.append((element, bus_of[node]))
                 elif element < buses + branches:
-                    ends[element - buses, own.ends[element - buses] == each.bus] = bus_of[node]
+                    ends[element - buses, grid.ends[element - buses] == each.bus] = bus_of[node]
                 else:
                     plant_buses[element - buses - branches] = bus_of[node]
         closed = np.full(len(switches), np.inf)
         whole = Circuit(
-            loads=np.pad(own.loads, (0, count - buses)),
+            loads=np.pad(grid.loads, (0, count - buses)),
             ends=np.vstack([ends, np.reshape(switches, (-1, 2))]).astype(int),
-            susceptances=np.append(own.susceptances, closed),
-            shifts=np.pad(own.shifts, (0, closed.size)),
-            ratings=np.append(own.ratings, closed),
+            susceptances=np.append(grid.susceptances, closed),
+            shifts=np.pad(grid.shifts, (0, closed.size)),
+            ratings=np.append(grid.ratings, closed),
             plant_buses=np.append(plant_buses, 0),
-            capacities=np.append(own.capacities, 0.0),
+            capacities=np.append(grid.capacities, 0.0),
         )
         first_plant = count + len(whole.ends)
         of_grid = np.concatenate(
