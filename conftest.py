@@ -18,6 +18,17 @@ _SLOW = (
     "tests/test_docs.py",
     "tests/studies/test_examples.py",
 )
+# And those that work through whole collections of files, or fleets.
+_SLOW += (
+    "tests/files/test_corruption.py",
+    "tests/risk/test_repairs_and_plans.py",
+    "tests/studies/test_fleets.py",
+    "tests/studies/test_sections.py",
+    "tests/studies/test_sites.py",
+    "tests/systems/test_against_scram.py",
+    "tests/systems/test_grid",
+    "tests/systems/test_shedding.py",
+)
 
 
 def pytest_collection_modifyitems(items):

@@ -9,7 +9,7 @@ from benchmarks.rk4 import rock_rk4
 from benchmarks.rocking import LEVELS
 from quakeyard.fragility.ida import failures
 from quakeyard.response.flexing import find_modes, peak_demands
-from quakeyard.response.rigid import sliding_limit
+from quakeyard.response.rigid import sliding_limit, toppling_limit
 from quakeyard.running import load_study
 from quakeyard.sections.structures.compute import frame_of, gauge_of
 from quakeyard.studies.examples import write_example
@@ -80,8 +80,15 @@ def _inventory(suite) -> None:
     heights = generator.uniform(0.1, 1.0, 500)
     blocks = [q.Block(height * generator.uniform(0.15, 0.6), height) for height in heights]
     items = [
-        Item(str(i), 100, 1, (1, 1, 0.3, 0.5, 0.8), block, generator.uniform(0.2, 0.7), None, 0.05)
-        for i, block in enumerate(blocks)
+        Item(
+            str(number),
+            100,
+            1,
+            (1, 1, 0.3, 0.5, 0.8),
+            toppling_limit(block, None, None),
+            sliding_limit(generator.uniform(0.2, 0.7), None, 0.05),
+        )
+        for number, block in enumerate(blocks)
     ]
 
     def ours(rows) -> None:

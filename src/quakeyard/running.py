@@ -52,6 +52,10 @@ def run_study(
     """Run a study file, or a mapping of the same keys in which any table may be a DataFrame.
 
     With `out`, also write the report and results to that folder.
+
+    >>> results = run_study({"curves": [{"name": "breaker", "median": "0.5 g", "beta": 0.4}]})
+    >>> results["curves"][0]["parameters"]["median"]
+    0.5
     """
     if out is not None:
         check_destination(Path(out))

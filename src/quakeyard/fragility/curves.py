@@ -27,7 +27,11 @@ _SEARCH = np.geomspace(1e-4, 1e3, 57)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Curve(Displayable):
-    """Anything that can fail. Call it with an intensity, or an array of them, for the probability."""
+    """Anything that can fail. Call it with an intensity, or an array of them, for the probability.
+
+    >>> Lognormal(0.5, 0.4)([0, 0.5]).tolist()
+    [0.0, 0.5]
+    """
 
     measure: str = field(default=PGA, repr=False)
     source: str = field(default="", repr=False, compare=False)
@@ -241,7 +245,11 @@ def lognormal_chances(intensities: Array, median: Array | float, beta: Array | f
 
 @dataclass(frozen=True)
 class TwoPieceNormal(Curve):
-    """Two half normals that meet at the median, and zero below `minimum`, where the curve jumps."""
+    """Two half normals that meet at the median, and zero below `minimum`, where the curve jumps.
+
+    >>> TwoPieceNormal(minimum=0.25, p16=0.3, p50=0.5, p84=0.9)([0.2, 0.5, 0.9]).round(2).tolist()
+    [0.0, 0.5, 0.84]
+    """
 
     minimum: float
     p16: float
@@ -269,7 +277,11 @@ class TwoPieceNormal(Curve):
 
 @dataclass(frozen=True, eq=False)
 class Tabulated(Curve):
-    """Straight lines between points: zero before the first, and level after the last."""
+    """Straight lines between points: zero before the first, and level after the last.
+
+    >>> Tabulated([0.2, 0.6], [0, 1])([0.1, 0.4, 2]).round(2).tolist()
+    [0.0, 0.5, 1.0]
+    """
 
     intensities: Array
     probabilities: Array

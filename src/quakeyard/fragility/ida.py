@@ -70,6 +70,11 @@ def toppling_ida(
     """Scale each record to each level of `measure` and see whether the block topples.
 
     With a `friction` it may slide too, as in `shake`. Uses all cores by default.
+
+    >>> from quakeyard import Block, load_suite
+    >>> analysis = toppling_ida(Block(0.51, 1.5), load_suite("p695-far-field"), [0.5, 1.0, 1.5, 2.0])
+    >>> 1 < analysis.fit().median < 2
+    True
     """
     levels, measure = positive_vector("levels", levels), measure_name(measure)
     (toppled,) = failures(
@@ -131,7 +136,7 @@ def refined(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Arr
 
 
 def _raised(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Array) -> tuple[Array, Array]:
-    """With higher levels, until most of a capacity that scatters is used. Its far tail alone fixes no curve."""
+    """With higher levels, until half fail. The far tail of a capacity that scatters fixes no curve."""
     for _ in range(_MOST_DOUBLINGS):
         if failed[:, -1].mean() >= 0.5:
             break

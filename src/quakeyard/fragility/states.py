@@ -68,6 +68,11 @@ class DamageStates(CurveSet):
     """Curves for reaching each state, mildest first.
 
     `states["moderate"]` is the curve for moderate or worse.
+
+    >>> from quakeyard import Lognormal
+    >>> states = DamageStates({"leaks": Lognormal(0.5, 0.4), "breaks": Lognormal(0.8, 0.4)})
+    >>> states["leaks"](0.5), states["breaks"](0.8)
+    (0.5, 0.5)
     """
 
     def __getitem__(self, name: str) -> Curve:
@@ -97,6 +102,10 @@ class FailureModes(CurveSet):
     """Ways in which one item can fail. Each list in `nested` holds degrees of one mode, mildest first.
 
     As a curve it is the upper bound, on which separate modes are independent.
+
+    >>> from quakeyard import Lognormal
+    >>> FailureModes({"bushing": Lognormal(0.5, 0.4), "anchors": Lognormal(0.5, 0.3)})(0.5)
+    0.75
     """
 
     nested: Sequence[Sequence[str]] = field(default=(), kw_only=True)

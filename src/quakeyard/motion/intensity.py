@@ -1,6 +1,7 @@
 """How strong a record is, and the factors that scale a suite to given levels."""
 
 import math
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -70,6 +71,7 @@ def warn_of_drift(suite: Suite) -> None:
         )
 
 
+@lru_cache(maxsize=1024)  # every surface asks it of the same records
 def drifts(record: Record) -> bool:
     """Whether the velocity ends far from rest."""
     return abs(running_integral(record.acceleration * G, record.dt)[-1]) > 0.5 * record.pgv

@@ -15,7 +15,13 @@ IEEE_693_LEVELS = {"high": 1.0, "moderate": 0.5}
 
 
 def response_spectrum(record: Record, periods: ArrayLike, damping: float = 0.05) -> Array:
-    """Pseudo-spectral acceleration, in g, at each period. The free vibration after the record counts."""
+    """Pseudo-spectral acceleration, in g, at each period. The free vibration after the record counts.
+
+    >>> from quakeyard import load_suite
+    >>> record = load_suite("p695-far-field")[0]
+    >>> round(float(response_spectrum(record, [0.01])[0] / record.pga), 1)  # a rigid item feels the PGA
+    1.0
+    """
     require_range("damping", damping, 0, 0.9)
     periods = positive_vector("periods", np.atleast_1d(periods))
     for period in (periods.min(), periods.max()):

@@ -19,7 +19,11 @@ _CANTILEVER_ROOT = 3.516  # ω·√(mL³/EI) of a uniform cantilever
 
 @dataclass(frozen=True)
 class Stand:
-    """A uniform column under a post: its height in m, its whole mass in kg, and its EI in N·m²."""
+    """A uniform column under a post: its height in m, its whole mass in kg, and its EI in N·m².
+
+    >>> Post(2.6, 420, 0.3, 0.03, 7e10, 3e4, stand=Stand(2.5, 150, 8e6)).frequency < 10
+    True
+    """
 
     height: float
     mass: float
@@ -43,6 +47,10 @@ class Conductor:
 
     A flexible one never pushes. A rigid bus pushes once they close by `gap`, which is 0 with no sliding
     joint.
+
+    >>> cable, rigid_bus = Conductor(slack=0.05), Conductor(slack=0, gap=0)
+    >>> cable.stiffness
+    1000000.0
     """
 
     slack: float

@@ -19,6 +19,9 @@ class Block:
 
     `restitution` is the share of its angular velocity that it keeps at an impact. By default it is
     Housner's, which is also the most that momentum allows.
+
+    >>> Block(half_width=0.5, half_height=2.0).liftoff_acceleration
+    0.25
     """
 
     half_width: float
@@ -88,6 +91,9 @@ class Anchors:
     `strength_ratio` is one side's strength over the block's weight. With `hysteresis="paper"` they
     take the Bouc-Wen values of Jaimes and Candia, under which they reach only 91% of that strength.
     With a `shear_ratio` they also break when the shear that friction leaves is that share of the weight.
+
+    >>> Anchors(strength_ratio=0.4, yield_rotation=0.00133, ductility=2).ductility
+    2
     """
 
     strength_ratio: float
@@ -109,6 +115,9 @@ class Isolator:
     """A base that slides in a spherical dish. `mass_ratio` is the block's share of block plus base.
 
     With `hysteresis="paper"` it takes the Bouc-Wen values of Jaimes and Candia, which halve the friction.
+
+    >>> Isolator(mass_ratio=0.1, period=1.0, friction=0.05, yield_displacement=0.00025).period
+    1.0
     """
 
     mass_ratio: float

@@ -83,7 +83,14 @@ def failure_fractiles(curve: "Curve | Surface", hazard: HazardCurve | Events, fr
 
 
 def failure_interval(curve: "Curve | Surface", hazard: HazardCurve | Events) -> tuple[float, float]:
-    """The 5% and 95% points of the annual rate of failure, as `failure_fractiles` gives them."""
+    """The 5% and 95% points of the annual rate of failure, as `failure_fractiles` gives them.
+
+    >>> from quakeyard import Lognormal
+    >>> curve, hazard = Lognormal.from_parts(0.8, 0.3, 0.35), HazardCurve([0.1, 1], [0.1, 1e-4])
+    >>> low, high = failure_interval(curve, hazard)
+    >>> low < failure_rate(curve, hazard) < high
+    True
+    """
     low, high = failure_fractiles(curve, hazard, TAILS).tolist()
     return low, high
 
@@ -95,7 +102,11 @@ def _unseen(curve: Curve, fractions: Sequence[float]) -> Array:
 
 
 def reliability_index(rate: float) -> float:
-    """−Φ⁻¹ of an annual failure rate. It is infinite for a rate of zero."""
+    """−Φ⁻¹ of an annual failure rate. It is infinite for a rate of zero.
+
+    >>> round(reliability_index(0.00135), 2)
+    3.0
+    """
     require_range("the annual rate", rate, 0, 1)
     return float(-ndtri(rate))
 

@@ -88,7 +88,13 @@ def sliding_surface(
     *,
     static_friction: float | None = None,
 ) -> Surface:
-    """The surface of a block that cannot rock, and fails once it has slid `distance` metres."""
+    """The surface of a block that cannot rock, and fails once it has slid `distance` metres.
+
+    >>> from quakeyard import load_suite
+    >>> surface, record = sliding_surface(friction=0.3, distance=0.05), load_suite("p695-pulse")[0]
+    >>> surface(record.scaled_to(0.2)), surface(record.scaled_to(2.0)) > 0.9
+    (0.0, True)
+    """
     require_positive("distance", distance)
     return limit_surface(sliding_limit(friction, static_friction, distance), records)
 

@@ -17,6 +17,9 @@ class Component:
     """A part that fails by a curve, or with a fixed probability. Every use of its name is the same part.
 
     `groups` names what it has in common with other parts (a make, a yard), for correlation.
+
+    >>> [each.name for each in Component("diesel", 0.03).copies(2)]
+    ['diesel 1', 'diesel 2']
     """
 
     name: str
@@ -66,17 +69,32 @@ Part = Component | Gate
 
 
 def series(*parts: Part) -> Gate:
-    """Works while all its parts work."""
+    """Works while all its parts work.
+
+    >>> from quakeyard import system_fragility
+    >>> system_fragility(series(*Component("pole", 0.5).copies(3)))(0)
+    0.875
+    """
     return Gate("atleast", parts, 1)
 
 
 def parallel(*parts: Part) -> Gate:
-    """Works while any of its parts works."""
+    """Works while any of its parts works.
+
+    >>> from quakeyard import system_fragility
+    >>> system_fragility(parallel(*Component("line", 0.5).copies(3)))(0)
+    0.125
+    """
     return Gate("atleast", parts, len(parts))
 
 
 def k_of_n(k: int, *parts: Part) -> Gate:
-    """Works while `k` or more of its parts work."""
+    """Works while `k` or more of its parts work.
+
+    >>> from quakeyard import system_fragility
+    >>> system_fragility(k_of_n(2, *Component("pump", 0.5).copies(3)))(0)
+    0.5
+    """
     if not isinstance(k, Integral) or not 1 <= k <= len(parts):
         raise InputError(f"k must be a whole number from 1 to the number of parts, {len(parts)}, not {k}.")
     return Gate("atleast", parts, len(parts) - int(k) + 1)
@@ -94,6 +112,12 @@ def connectivity(
 
     Nodes are taken out one by one, and each leaves a direct link between its neighbours. So the logic
     grows with the network, and not with its number of paths.
+
+    >>> from quakeyard import system_fragility
+    >>> a, b = Component("breaker", 0.5).copies(2)
+    >>> links = [("line", a), (a, "load"), ("line", b), (b, "load")]
+    >>> system_fragility(connectivity(links, "line", "load"))(0)
+    0.25
     """
     nodes: dict[Junction, int] = {}
     start, end = -1, -2
