@@ -155,14 +155,16 @@ def _measure(yard: LoadedYard) -> str:
 
 @remembered
 def by_year(workspace: Workspace, name: str, site: str) -> StagedSimulation:
-    """Its earthquakes start at the shaking below which a ten-thousandth of the parts' failures come."""
+    """Its earthquakes start at the shaking below which a ten-thousandth of the parts' failures come. The
+    strongest stands for all those that bring the last thousandth.
+    """
     yard, hazard = loaded_yard(workspace, name), hazards_for(workspace)[site]
     require_same_measure("the yard", _measure(yard), "the hazard", hazard.measure)
     levels = np.geomspace(hazard.intensities[0] / 4, 4 * hazard.intensities[-1], 120)
     curves = {id(asset.states[0].curve): asset.states[0].curve for asset in yard.assets}.values()
     failures = np.sum([curve(levels) - curve(0.0) for curve in curves], axis=0)
     shares = np.cumsum(failures * -np.diff(hazard(levels), append=0))
-    low, high = np.searchsorted(shares, np.array([1e-4, 1 - 1e-5]) * shares[-1])
+    low, high = np.searchsorted(shares, np.array([1e-4, 1 - 1e-3]) * shares[-1])
     if fixed := [asset.name for asset in yard.assets if isinstance(asset.states[0].curve, FixedProbability)]:
         warn(f"A fixed probability is taken for each earthquake that may break anything: {listing(fixed)}.")
     span = levels[max(low - 1, 0)], levels[min(high + 1, levels.size - 1)]
