@@ -12,18 +12,22 @@ from quakeyard.fragility.curves import Composite, Curve
 from quakeyard.fragility.states import any_of
 
 
-@dataclass(frozen=True)
-class Clipped(Composite):
-    """Another curve that is zero below `onset`, and holds its value outside `low` to `high`."""
-
+@dataclass(frozen=True, eq=False)
+class _OfOneCurve(Composite):
     curve: Curve
-    onset: float
-    low: float = 0.0
-    high: float = math.inf
 
     @property
     def _parts(self) -> Sequence[Curve]:
         return [self.curve]
+
+
+@dataclass(frozen=True)
+class Clipped(_OfOneCurve):
+    """Another curve that is zero below `onset`, and holds its value outside `low` to `high`."""
+
+    onset: float
+    low: float = 0.0
+    high: float = math.inf
 
     @property
     def _breaks(self) -> tuple[float, ...]:
@@ -37,20 +41,15 @@ class Clipped(Composite):
 
 
 @dataclass(frozen=True)
-class Truncated(Composite):
+class Truncated(_OfOneCurve):
     """Another curve's capacity, given that it lies from `low` to `high`."""
 
-    curve: Curve
     low: float
     high: float
 
     def __post_init__(self) -> None:
         if not self.curve(self.low) < self.curve(self.high):
             raise InputError(f"no capacity lies from {self.low:g} to {self.high:g}.")
-
-    @property
-    def _parts(self) -> Sequence[Curve]:
-        return [self.curve]
 
     @property
     def _breaks(self) -> tuple[float, ...]:
@@ -62,15 +61,10 @@ class Truncated(Composite):
 
 
 @dataclass(frozen=True, eq=False)
-class Scaled(Composite):
+class Scaled(_OfOneCurve):
     """Another curve, with every capacity multiplied by `factor`."""
 
-    curve: Curve
     factor: float
-
-    @property
-    def _parts(self) -> Sequence[Curve]:
-        return [self.curve]
 
     @property
     def _breaks(self) -> tuple[float, ...]:
@@ -116,15 +110,10 @@ class Weighted(Composite):
 
 
 @dataclass(frozen=True, eq=False)
-class AnyOf(Composite):
+class AnyOf(_OfOneCurve):
     """That any of `count` items fails, each by itself on the same curve."""
 
-    curve: Curve
     count: int
-
-    @property
-    def _parts(self) -> Sequence[Curve]:
-        return [self.curve]
 
     def _joined(self, table: Array, intensities: Array) -> Array:
         return any_of(table, self.count)

@@ -207,9 +207,12 @@ def branches_of(hazard: HazardCurve) -> tuple[tuple[HazardCurve, ...], Array]:
 
 def level_at(hazard: HazardCurve, annual_rate: float) -> float:
     """The intensity that is exceeded that often, or the end of the curve if none is."""
-    return float(
-        np.exp(np.interp(-np.log(annual_rate), -np.log(hazard.annual_rates), np.log(hazard.intensities)))
-    )
+    return level_between(hazard.intensities, hazard.annual_rates, annual_rate)
+
+
+def level_between(levels: ArrayLike, rates: ArrayLike, rate: float) -> float:
+    """The level that has a rate, on straight lines in log-log between points whose rates fall."""
+    return float(np.exp(np.interp(-np.log(rate), -np.log(rates), np.log(levels))))
 
 
 def rate_density(hazard: HazardCurve, logs: Array) -> Array:

@@ -32,16 +32,20 @@ _LONG_SUITE, _SAMPLES_IN_LONG_SUITE = 200, 100_000  # records, and the samples o
 _TOPPLED = ("toppled", 1.0)
 
 
+class _Batched(Model):
+    """A model that gives `peaks_of_all`, so that one alone is a batch of one."""
+
+    def peaks(self, suite: Suite, scales: Array, workers: int | None = None) -> Peaks:
+        return self.peaks_of_all([self], suite, scales, workers)[0]
+
+
 @dataclass(frozen=True)
-class Rocking(Model):
+class Rocking(_Batched):
     """A block in one plane that cannot slide."""
 
     analysis: ClassVar = "rocking"
     block: Block
     support: Support = None
-
-    def peaks(self, suite: Suite, scales: Array, workers: int | None = None) -> Peaks:
-        return self.peaks_of_all([self], suite, scales, workers)[0]
 
     @classmethod
     def peaks_of_all(
@@ -61,7 +65,7 @@ class Rocking(Model):
 
 
 @dataclass(frozen=True)
-class Sliding(Model):
+class Sliding(_Batched):
     """A block that cannot rock."""
 
     analysis: ClassVar = "sliding"
@@ -70,9 +74,6 @@ class Sliding(Model):
 
     def __post_init__(self) -> None:
         friction_pair(self.friction, self.static_friction)
-
-    def peaks(self, suite: Suite, scales: Array, workers: int | None = None) -> Peaks:
-        return self.peaks_of_all([self], suite, scales, workers)[0]
 
     @classmethod
     def peaks_of_all(

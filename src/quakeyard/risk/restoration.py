@@ -112,11 +112,15 @@ class Crews:
             self._stakes[fresh] = Damage(fresh, fresh, np.zeros(fresh.shape)).lost(self._network)
         return np.nan_to_num(self._stakes[assets])
 
-    def finishing_times(self, damage: Damage, normals: Array, more_spares: int) -> Array:
-        """A repair time is lognormal with its stated mean and deviation. A free crew takes the next job."""
-        policy, out = self._policy, damage.assets >= 0
+    def _durations(self, damage: Damage, normals: Array | None) -> tuple[Array, Array]:
+        """Each job's mean time, and its lognormal time. With no `normals`, that is the mean too."""
         mean, spread = self._means[damage.assets, damage.states], self._spreads[damage.assets, damage.states]
-        durations = mean * np.exp(spread * normals - spread**2 / 2)
+        return mean, mean if normals is None else mean * np.exp(spread * normals - spread**2 / 2)
+
+    def finishing_times(self, damage: Damage, normals: Array | None, more_spares: int) -> Array:
+        """A free crew takes the next job."""
+        policy, out = self._policy, damage.assets >= 0
+        mean, durations = self._durations(damage, normals)
         may_swap = out & self.takes_spare[damage.assets] & (mean > policy.spare_time)
         rows, finish, jobs = np.arange(len(out)), np.zeros(out.shape), out.shape[1]
         spares = np.full(len(out), policy.spares + more_spares)

@@ -9,8 +9,8 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.risk.consequences import Consequences, Simulation
-from quakeyard.risk.restoration import Crews, Damage, Outages, follow_recovery
-from quakeyard.systems.assets import Network, state_table
+from quakeyard.risk.restoration import Crews, Damage, Outages, Policy, follow_recovery
+from quakeyard.systems.assets import Network
 from quakeyard.systems.yards.one_line import Stage
 from quakeyard.systems.yards.yard import LoadedYard
 
@@ -35,24 +35,20 @@ class Stores:
 
     lead_times: Array
     spares: Mapping[str, int] = field(default_factory=dict)  # by kind
-    mobiles: int = 0
-    mobile_time: float = 0.0
+    mobile_time: float | None = None  # until its mobile transformer is connected, if it has one
 
 
 class YardCrews(Crews):
     """They mend first what the load needs, and the quickest of that. Spares go out in the same order."""
 
     def __init__(self, yard: LoadedYard, crews: int | None, stores: Stores) -> None:
-        self._yard, self._crews, self._stores = yard, crews, stores
-        self._means = np.maximum(state_table(yard.assets, "repair")[:, 1], 1e-9)
-        self._spreads = np.sqrt(
-            np.log1p((state_table(yard.assets, "repair_deviation")[:, 1] / self._means) ** 2)
-        )
+        super().__init__(yard, Policy(crews))
+        self._yard, self._stores = yard, stores
         self._kinds = np.array([asset.kind for asset in yard.assets])
 
     def _needed(self, out: Array) -> Array:
         """From the slowest job to the quickest, each is put off if the load can do without it."""
-        order = np.argsort((self._means + self._stores.lead_times)[out], axis=1, kind="stable")
+        order = np.argsort((self._means[:, 1] + self._stores.lead_times)[out], axis=1, kind="stable")
         ordered, needed = np.take_along_axis(out, order, axis=1), np.zeros(out.shape, bool)
         np.put_along_axis(
             needed, order, self._yard.lost_in_turn(ordered, ordered >= 0, deferring=True) > 0, axis=1
@@ -60,38 +56,34 @@ class YardCrews(Crews):
         return needed
 
     def finishing_times(self, damage: Damage, normals: Array | None, more_spares: int) -> Array:
-        """With no `normals`, each job takes its mean time."""
         out, rows = damage.assets, np.arange(len(damage.assets))
-        is_job, needed, means = out >= 0, self._needed(out), self._means[out]
-        spreads = self._spreads[out]
-        durations = means if normals is None else means * np.exp(spreads * normals - spreads**2 / 2)
+        is_job, needed = out >= 0, self._needed(out)
+        means, durations = self._durations(damage, normals)
         arrivals, by_need = self._stores.lead_times[out], np.lexsort((means, ~needed, ~is_job), axis=1)
         for kind, count in self._stores.spares.items():
             wants = np.take_along_axis(is_job & (self._kinds[out] == kind) & (arrivals > 0), by_need, axis=1)
             gets = np.zeros(out.shape, bool)
             np.put_along_axis(gets, by_need, wants & (wants.cumsum(axis=1) <= count), axis=1)
             arrivals = np.where(gets, 0.0, arrivals)
-        if self._crews is None:
-            return (arrivals + durations) * is_job
-        finish, free = np.zeros(out.shape), np.zeros((len(out), min(self._crews, out.shape[1])))
+        jobs = out.shape[1]
+        finish, free = np.zeros(out.shape), np.zeros((len(out), min(self._policy.crews or jobs, jobs)))
         for job in np.lexsort((means, arrivals, ~needed, ~is_job), axis=1).T:
             crew = free.argmin(axis=1)
             free[rows, crew] = np.maximum(free[rows, crew], arrivals[rows, job]) + durations[rows, job]
             finish[rows, job] = free[rows, crew] * is_job[rows, job]
         return finish
 
-    def with_mobiles(self, damage: Damage, finish: Array) -> tuple[Damage, Array]:
+    def with_mobile(self, damage: Damage, finish: Array) -> tuple[Damage, Array]:
         """A mobile unit stands in for a transformer that the load needs, from its time until the repair."""
-        out, rows, finish = damage.assets, np.arange(len(finish)), finish.copy()
-        if not self._stores.mobiles:
+        if (connected_at := self._stores.mobile_time) is None:
             return damage, finish
-        is_late = (out >= 0) & (self._kinds[out] == "transformer") & (finish > self._stores.mobile_time)
-        ranks = is_late * (1 + finish + 1e9 * self._needed(out))
-        for job in np.argsort(-ranks, axis=1, kind="stable").T[: self._stores.mobiles]:
-            sent = is_late[rows, job]
-            out = np.column_stack([out, np.where(sent, out[rows, job] + len(self._kinds), -1)])
-            finish = np.column_stack([finish, finish[rows, job] * sent])
-            finish[rows[sent], job[sent]] = self._stores.mobile_time
+        out, rows = damage.assets, np.arange(len(finish))
+        is_late = (out >= 0) & (self._kinds[out] == "transformer") & (finish > connected_at)
+        job = np.argmax(is_late * (1 + finish + 1e9 * self._needed(out)), axis=1)
+        sent = is_late[rows, job]
+        out = np.column_stack([out, np.where(sent, out[rows, job] + len(self._kinds), -1)])
+        finish = np.column_stack([finish, finish[rows, job] * sent])
+        finish[rows[sent], job[sent]] = connected_at
         return Damage(out, np.ones(out.shape, np.uint8), np.zeros(out.shape)), finish
 
 
@@ -137,7 +129,7 @@ class StagedSimulation(Simulation):
         rounds = np.ceil(failed.sum(axis=1) / staging.crews) if staging.crews else failed.any(axis=1)
         cut_at = staging.switched_at + staging.cutting * np.asarray(rounds)
         if isinstance(self.crews, YardCrews):
-            damage, finish = self.crews.with_mobiles(damage, finish)
+            damage, finish = self.crews.with_mobile(damage, finish)
         repairs = follow_recovery(network, damage, finish)
         starts = np.tile([0.0, staging.switched_at], (len(failed), 1))
         return Outages(

@@ -83,17 +83,15 @@ class Workspace:
             )
         return curve
 
-    def failing(self, name: str, state: str | None, usual: str | None = None) -> Curve:
-        """A curve as working or failed. One with states fails at `state`, or else `usual`, or else its
-        first.
-        """
+    def failing(self, name: str, state: str | None) -> Curve:
+        """A curve as working or failed. One with states fails at `state`, or else at its first."""
         curve = self.curve(name)
         if not isinstance(curve, DamageStates):
             if state not in (None, "failed"):
                 raise InputError(f'fails_at is "{state}", but "{name}" has no damage states.')
             return curve
-        taken = self.state_taken(name, state, usual)
-        if state is None and usual is None:
+        taken = self.state_taken(name, state, None)
+        if state is None:
             warn(f'"{name}" is taken to fail at its mildest state, "{taken}". Choose another with fails_at.')
         return curve[taken]
 

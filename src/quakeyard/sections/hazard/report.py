@@ -4,6 +4,7 @@ import numpy as np
 
 from quakeyard.display.chart import Chart, Series
 from quakeyard.files.measures import axis_label, unit_of
+from quakeyard.hazard.curve import level_between
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, text_field
 from quakeyard.sections.hazard.results import HazardResult, SourceRates
@@ -64,11 +65,7 @@ def _parts(entries: list[HazardResult], about: About) -> list[Part]:
 
 def _level_at(levels: list[float], rates: list[float], rate: float) -> float | None:
     """The level that has a rate, if the curve's own points reach it."""
-    return (
-        float(np.exp(np.interp(-np.log(rate), -np.log(rates), np.log(levels))))
-        if rates[-1] <= rate <= rates[0]
-        else None
-    )
+    return level_between(levels, rates, rate) if rates[-1] <= rate <= rates[0] else None
 
 
 def _shares(entry: HazardResult, levels: list[float | None]) -> Table:

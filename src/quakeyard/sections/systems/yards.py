@@ -16,7 +16,6 @@ from quakeyard.sections.components.keys import Component as ComponentKeys
 from quakeyard.sections.grids.keys import Grid
 from quakeyard.sections.shared.curves.compute import hazards_for
 from quakeyard.sections.shared.outages.compute import outage_of
-from quakeyard.sections.shared.outages.keys import Restoration
 from quakeyard.sections.systems.drawings import symbol_of
 from quakeyard.sections.systems.keys import System
 from quakeyard.sections.systems.logic import one_line_of, parts_named, warn_of_unprotected
@@ -96,9 +95,8 @@ def switchyard(workspace: Workspace, entry: System) -> tuple[Switchyard, Stores]
     nodes = tuple(None if node in entry.control else node for _, node in placed)
     terminals = {*(entry.source or ()), *entry.sinks, *(load.name for load in entry.loads)}
     yard = Switchyard(diagram, tuple(assets), nodes, terminals, set(matching(recovery.bypass, named, "part")))
-    return yard, Stores(
-        np.array(lead_times), recovery.spares, int(bool(recovery.mobile_rating)), recovery.mobile_time / HOUR
-    )
+    mobile_time = recovery.mobile_time / HOUR if recovery.mobile_rating else None
+    return yard, Stores(np.array(lead_times), recovery.spares, mobile_time)
 
 
 @made_once(System)
@@ -184,7 +182,7 @@ def _outage(
             simulation.outages(replace(yard, worths=customers), result.damage, result.finish).energy
         )
     return YardOutage(
-        **vars(outage_of(simulation, result, Restoration.model_construct(target=entry.recovery.target))),
+        **vars(outage_of(simulation, result, entry.recovery)),
         hazard=hazard,
         intensity=intensity,
         by_stage={stage: total(result.outages.lost[:, step]) for step, stage in enumerate(STAGES)},

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from quakeyard.files.errors import InputError, listing, unknown
 from quakeyard.files.markup import Element
-from quakeyard.systems.logic.open_psa_files import Model
+from quakeyard.systems.logic.open_psa_files import Model, definition_of
 from quakeyard.systems.logic.open_psa_values import content, contents, truth, unsupported
 
 _MOST_STEPS = 500_000
@@ -21,12 +21,6 @@ class Path:
     houses: Mapping[str, float] = field(default_factory=dict)
     sequence: str = ""
     jumps: int = 0
-
-
-def _named(definitions: Mapping[str, Element], reference: Element) -> Element:
-    if (name := reference.attribute("name")) not in definitions:
-        raise InputError(f"{reference.place}: {unknown(reference.tag.replace('-', ' '), name, definitions)}")
-    return definitions[name]
 
 
 def _defined_in(tree: Element, tag: str) -> dict[str, Element]:
@@ -73,15 +67,15 @@ def paths_of(model: Model, initiating_event: str | None) -> Iterator[Path]:
         if step.tag == "fork":
             waiting += [(tree, contents(each), path) for each in reversed(contents(step))]
         elif step.tag == "branch":
-            waiting.append((tree, contents(_named(_defined_in(tree, "define-branch"), step)), jumped))
+            waiting.append((tree, contents(definition_of(_defined_in(tree, "define-branch"), step)), jumped))
         elif step.tag == "sequence":
-            sequence = _named(_defined_in(tree, "define-sequence"), step)
+            sequence = definition_of(_defined_in(tree, "define-sequence"), step)
             waiting.append((tree, contents(sequence), replace(path, sequence=step.attribute("name"))))
         elif step.tag == "event-tree":
-            linked = _named(trees, step)
+            linked = definition_of(trees, step)
             waiting.append((linked, contents(linked.child("initial-state")), replace(jumped, sequence="")))
         elif step.tag in ("rule", "block"):
-            inner = _named(rules, step) if step.tag == "rule" else step
+            inner = definition_of(rules, step) if step.tag == "rule" else step
             waiting.append((tree, contents(inner) + rest, jumped if step.tag == "rule" else path))
         else:
             waiting.append((tree, rest, _after(model, step, path)))
@@ -95,5 +89,5 @@ def _after(model: Model, instruction: Element, path: Path) -> Path:
         return replace(path, expressions=(*path.expressions, content(instruction)))
     if instruction.tag != "set-house-event":
         raise unsupported(instruction)
-    _named(model.events, instruction)
+    definition_of(model.events, instruction)
     return replace(path, houses={**path.houses, instruction.attribute("name"): truth(content(instruction))})

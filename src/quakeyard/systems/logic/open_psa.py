@@ -20,7 +20,7 @@ from quakeyard.files.markup import Element
 from quakeyard.files.reading import AnyPath
 from quakeyard.fragility.curves import Curve, FixedProbability
 from quakeyard.systems.logic.event_trees import paths_of
-from quakeyard.systems.logic.open_psa_files import REFERENCES, Model, read_model, references
+from quakeyard.systems.logic.open_psa_files import REFERENCES, Model, definition_of, read_model, references
 from quakeyard.systems.logic.open_psa_values import (
     common_cause_shares,
     content,
@@ -168,11 +168,8 @@ class _Builder:
         return _formula(element, self.parts)
 
     def _known(self, reference: Element) -> str:
-        if (name := reference.attribute("name")) not in self.model.events:
-            raise InputError(
-                f"{reference.place}: {unknown(reference.tag.replace('-', ' '), name, self.model.events)}"
-            )
-        return name
+        definition_of(self.model.events, reference)
+        return reference.attribute("name")
 
     def tree(self, top: str, curves: Mapping[str, Curve | Part]) -> Part:
         parts = self.parts

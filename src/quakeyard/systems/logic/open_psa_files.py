@@ -1,12 +1,12 @@
 """The definitions in Open-PSA files, with their inclusions made and their names resolved."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from quakeyard.files import limits
-from quakeyard.files.errors import InputError, listing, warn
+from quakeyard.files.errors import InputError, listing, unknown, warn
 from quakeyard.files.markup import Element, parse_xml
 from quakeyard.files.reading import AnyPath, read_bytes
 from quakeyard.systems.logic.open_psa_values import contents, unsupported
@@ -86,6 +86,12 @@ def _below(element: Element) -> Iterator[Element]:
 
 def references(definition: Element) -> list[Element]:
     return [part for part in _below(definition) if part.tag in REFERENCES]
+
+
+def definition_of(definitions: Mapping[str, Element], reference: Element) -> Element:
+    if (name := reference.attribute("name")) not in definitions:
+        raise InputError(f"{reference.place}: {unknown(reference.tag.replace('-', ' '), name, definitions)}")
+    return definitions[name]
 
 
 def _loaded(path: Path, folder: Path, chain: tuple[Path, ...], read: list[Path]) -> Element:

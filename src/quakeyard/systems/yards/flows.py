@@ -9,6 +9,7 @@ from quakeyard.systems.facilities.max_flow import augment
 from quakeyard.work.compiling import inlined, kernel
 from quakeyard.work.tasks import Task, run_tasks
 
+UNLIMITED = 1e9  # MW
 _NONE = 1e-9
 _LEAST_TO_SHARE, _ROWS_A_TASK = 300_000, 250
 
@@ -40,7 +41,7 @@ def _unserved(
     first_load, lost = net.owners.size - net.loads.size, 0.0
     for link in range(net.owners.size):
         room[2 * link] = (
-            0.0 if link >= first_load else 1e9 if net.owners[link] < 0 else left[net.owners[link]]
+            0.0 if link >= first_load else UNLIMITED if net.owners[link] < 0 else left[net.owners[link]]
         )
         room[2 * link + 1] = 0.0
     # With every load's link shut, a search finds no flow, and marks all that the sources reach.

@@ -10,10 +10,8 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.systems.assets import Asset, listed
 from quakeyard.systems.facilities.max_flow import SINK, SOURCE, arc_lists
-from quakeyard.systems.yards.flows import Wiring, unserved
+from quakeyard.systems.yards.flows import UNLIMITED, Wiring, unserved
 from quakeyard.systems.yards.one_line import OneLine, Span, Stage
-
-_UNLIMITED = 1e9  # MW
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +112,7 @@ class LoadedYard:
         links += [(into[name] + 1, SINK, -1) for name in self.loads]
         tails, heads, owners = np.array(links).T.copy()
         ratings = [
-            min([_UNLIMITED, *(self.ratings.get(name, _UNLIMITED) for name in names)])
+            min([UNLIMITED, *(self.ratings.get(name, UNLIMITED) for name in names)])
             for names in self.yard.members
         ]
         worths = [self.worths[name] / load if self.worths else 1.0 for name, load in self.loads.items()]

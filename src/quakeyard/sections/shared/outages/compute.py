@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -33,7 +34,14 @@ def policy_of(entry: Restoration | None, assets: Sequence[Asset]) -> Policy | No
     return policy
 
 
-def outage_of(simulation: Simulation, result: Consequences, restoration: Restoration | None) -> Outage:
+class Deadline(Protocol):
+    """Keys that say within how many seconds all service should be back."""
+
+    @property
+    def target(self) -> float: ...
+
+
+def outage_of(simulation: Simulation, result: Consequences, restoration: Deadline | None) -> Outage:
     events, outages = simulation.events, result.outages
     thresholds = np.linspace(0, max(result.lost.max(), 1e-9), 51)[:-1]
     weights = np.array([events.total(result.lost > x) for x in thresholds])
