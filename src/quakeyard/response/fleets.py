@@ -8,8 +8,8 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.motion.record import Suite
-from quakeyard.response.fleet_kernel import CONSTANTS, topple_together
 from quakeyard.response.rocking import topplings
+from quakeyard.response.rocking_kernel import FREE_CONSTANTS, topple_together
 from quakeyard.response.rocking_physics import Model, checked_model, read_only
 from quakeyard.response.supports import Block, Support
 from quakeyard.work.rows import run_lots
@@ -29,7 +29,7 @@ class _Scaled:
 
 
 def _together(scaled: _Scaled, models: list[Model]) -> Array:
-    constants = np.array([[getattr(model, name) for name in CONSTANTS] for model in models])
+    constants = np.array([[getattr(model, name) for name in FREE_CONSTANTS] for model in models])
     verdicts = []
     for record, scales in zip(scaled.suite, read_only(scaled.scales), strict=True):
         harshness = (scales * record.pga / constants[:, -1:]).ravel()

@@ -9,10 +9,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model, type_callable
+
+from quakeyard.files.arrays import Array
 
 WIDTH = 16
 Real = Any  # a float, or lanes of them
@@ -151,3 +154,28 @@ def store(_: Any, table: Any, row: Any, lanes: Real) -> Any:
         return context.get_dummy_value()
 
     return types.none(table, types.intp, LANES), build
+
+
+@intrinsic
+def in_lane(_: Any, fields: Any, lane: Any) -> Any:
+    """A named tuple of floats and lanes, as one lane has it."""
+    kind = types.BaseTuple.from_types(
+        [types.float64 if each == LANES else each for each in fields], fields.instance_class
+    )
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        members = [
+            builder.extract_element(each, values[1]) if each.type == _VECTOR else each
+            for each in cgutils.unpack_tuple(builder, values[0])
+        ]
+        return context.make_tuple(builder, kind, members)
+
+    return kind(fields, types.intp), build
+
+
+@register_jitable
+def aligned_table(rows: int) -> Array:
+    """Zeros for `load` and `store`, placed so that no vector straddles a cache line."""
+    memory = np.zeros((rows + 1) * WIDTH)
+    start = 8 - np.int64(memory.ctypes.data) // 8 % 8
+    return memory[start : start + rows * WIDTH].reshape(rows, WIDTH)

@@ -1,5 +1,6 @@
-"""The one loop that serves every support: many scalings of a record, side by side in vector lanes.
+"""The one loop that serves every support: many histories in one record, side by side in vector lanes.
 
+The lanes are scalings of one block or, in a fleet, of many free blocks whose constants are then lanes too.
 All lanes take each step together as if nothing happened in it. The few in which something did are
 then taken through it again, one by one.
 """
@@ -9,7 +10,19 @@ import math
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.response.lanes import WIDTH, Real, above, fma, if_positive, load, lowest_lane, magnitude, store
+from quakeyard.response.lanes import (
+    WIDTH,
+    Real,
+    above,
+    aligned_table,
+    fma,
+    if_positive,
+    in_lane,
+    load,
+    lowest_lane,
+    magnitude,
+    store,
+)
 from quakeyard.response.rocking_events import eventful_step, is_safe
 from quakeyard.response.rocking_physics import (
     Model,
@@ -29,6 +42,7 @@ STATE = 8  # rows of state; the state before the step is kept in the next as man
 SCALE, BIAS, HELD, START, END = range(16, 21)  # HELD is 1 while a lane rocks on intact anchors
 PEAKS = 21  # three rows: of the tilt, and of the displacements of the base and the top
 ROWS = 24
+FREE_CONSTANTS = ("alpha", "p2", "sin_alpha", "cos_alpha", "restitution", "rest_speed", "liftoff")
 _MAGNITUDE = 2**63 - 1
 
 
@@ -108,8 +122,19 @@ def _quiet_below(model: Model, table: Array) -> float:
     quiet = math.inf
     for lane in range(WIDTH):
         if table[SCALE, lane] != 0:
-            quiet = min(quiet, (model.liftoff - abs(table[BIAS, lane])) / table[SCALE, lane])
+            room = in_lane(model, lane).liftoff - abs(table[BIAS, lane])
+            quiet = min(quiet, room / table[SCALE, lane])
     return quiet * (1 - 1e-12)
+
+
+@inlined
+def _lifting(model: Model, table: Array, start: Real, end: Real) -> int:
+    """One bit for each lane whose base passes its lift-off in a step."""
+    bias = load(table, BIAS)
+    lifts = above(magnitude(end + bias), model.liftoff)
+    if not model.isolated:
+        lifts |= above(magnitude(start + bias), model.liftoff)
+    return lifts
 
 
 @inlined
@@ -133,11 +158,10 @@ def _run_lanes(
     parts = math.ceil(dt / model.step - 1e-9)
     shaken = (ground.size - 1) * parts
     last = shaken + math.ceil(LONGEST_SILENCE / model.step)
-    limit = model.liftoff
     running = above(load(table, SCALE), 0.0)
     anchored = running if model.anchor_strength > 0 else 0
     toppled, moving, step, sample, part = 0, 0, 0, 0, 0
-    quiet = math.nan  # to be worked out again after any event
+    quiet = math.nan  # to be worked out again once a lane ends, or its anchors may have shifted its lift-off
     while running and step < last:
         if not (moving or model.isolated or part) and step < shaken:
             quiet = _quiet_below(model, table) if math.isnan(quiet) else quiet
@@ -145,8 +169,11 @@ def _run_lanes(
                 step, sample = step + parts, sample + 1
         scale = load(table, SCALE)
         h, start, end = model.step, scale * 0.0, scale * 0.0
+        is_quiet = False
         if step < shaken:
-            h, (start, end) = dt / parts, ground_in_part(scale, ground, sample, part, parts)
+            h = dt / parts
+            start, end = ground_in_part(scale, ground, sample, part, parts)
+            is_quiet = max(abs(ground[sample]), abs(ground[sample + 1])) < quiet
             sample, part = (sample + 1, 0) if part + 1 == parts else (sample, part + 1)
 
         before = _load_state(table)
@@ -157,13 +184,10 @@ def _run_lanes(
             redone &= upset
             store(table, HYSTERESIS, after[HYSTERESIS])
         _store_state(table, 0, after, model.isolated)
-        bias = load(table, BIAS)
-        lifts = above(magnitude(after[BASE] + bias), limit)
-        if not model.isolated:
-            lifts |= above(magnitude(start + bias), limit)
+        lifts = 0 if is_quiet else _lifting(model, table, start, after[BASE])
         eventful = running & ((lifts & ~moving) | (moving & ~above(after[TILT], 0.0)) | redone)
         if eventful:
-            quiet = math.nan
+            quiet = math.nan if anchored else quiet
             _store_state(table, STATE, before, model.isolated)
             store(table, STATE + HYSTERESIS, before[HYSTERESIS])
             store(table, START, start)
@@ -174,7 +198,7 @@ def _run_lanes(
             eventful ^= bit
             state = _lane_state(table, STATE, lane, model.isolated)
             state, holds = eventful_step(
-                model, state, anchored & bit != 0, table[START, lane], table[END, lane], h
+                in_lane(model, lane), state, anchored & bit != 0, table[START, lane], table[END, lane], h
             )
             for row in range(STATE):
                 table[row, lane] = state[row]
@@ -199,10 +223,12 @@ def _run_lanes(
             may_stop = not recording or (step - shaken) * h >= SILENCE or not (moving or model.isolated)
             for lane in range(WIDTH if may_stop else 0):
                 bit = 1 << lane
-                if running & bit and is_safe(model, _lane_state(table, 0, lane, True), anchored & bit != 0):
+                state = _lane_state(table, 0, lane, True)
+                if running & bit and is_safe(in_lane(model, lane), state, anchored & bit != 0):
                     finished |= bit
         running, moving = running & ~finished, moving & ~finished
         while finished:
+            quiet = math.nan
             for row in range(3):
                 peaks[row, lowest_lane(finished)] = table[PEAKS + row, lowest_lane(finished)]
             for row in range(ROWS):
@@ -240,9 +266,7 @@ def solve(
     `history` has no rows, or enough for the rotation, its rate and the base's displacement at every step.
     """
     model = Model(*constants)
-    memory = np.zeros((ROWS + 1) * WIDTH)
-    aligned = 8 - np.int64(memory.ctypes.data) // 8 % 8  # so that no vector straddles a cache line
-    table = memory[aligned : aligned + ROWS * WIDTH].reshape(ROWS, WIDTH)
+    table = aligned_table(ROWS)
     bits, largest = ground.view(np.int64), 0
     for sample in range(ground.size):  # as integers, which compare alike and can go in vectors
         largest = max(largest, bits[sample] & _MAGNITUDE)
@@ -269,3 +293,40 @@ def solve(
             for row in range(3):
                 peaks[row, members[lane]] = own[row, lane]
     return toppled, rows, peaks
+
+
+@kernel
+def topple_together(
+    constants: Array, step: float, ground: Array, dt: float, scales: Array, order: Array
+) -> Array:
+    """Free blocks × scales. `constants` has a row of FREE_CONSTANTS for each, and all share one `step`.
+
+    `order` lists the histories to run, by their place in the flattened result. Those that are shaken alike
+    for their slenderness should be neighbours, so that a vector's lanes rest and end at about the same times.
+    """
+    table = aligned_table(ROWS)
+    blocks = aligned_table(len(FREE_CONSTANTS))
+    no_history, unused_peaks = np.zeros((0, 3)), np.zeros((3, WIDTH))
+    toppled = np.zeros(len(constants) * scales.size, np.bool_)
+    for first in range(0, order.size, WIDTH):
+        members = order[first : first + WIDTH]
+        table[:] = 0.0
+        for lane in range(members.size):
+            block, level = divmod(members[lane], scales.size)
+            table[SCALE, lane] = scales[level]
+            for row in range(len(blocks)):
+                blocks[row, lane] = constants[block, row]
+        model = free_model(
+            alpha=load(blocks, 0),
+            p2=load(blocks, 1),
+            sin=load(blocks, 2),
+            cos=load(blocks, 3),
+            restitution=load(blocks, 4),
+            rest_speed=load(blocks, 5),
+            liftoff=load(blocks, 6),
+            step=step,
+        )
+        fallen, _ = _run_lanes(model, ground, dt, table, no_history, False, 0.0, unused_peaks)
+        for lane in range(members.size):
+            toppled[members[lane]] = fallen >> lane & 1
+    return toppled.reshape(len(constants), scales.size)

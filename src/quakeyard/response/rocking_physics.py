@@ -134,12 +134,12 @@ def read_only(values: Array) -> Array:
 def free_model(
     alpha: Real,
     p2: Real,
-    sin: float,
-    cos: float,
-    restitution: float,
-    rest_speed: float,
+    sin: Real,
+    cos: Real,
+    restitution: Real,
+    rest_speed: Real,
     step: float,
-    liftoff: float,
+    liftoff: Real,
 ) -> Model:
     """A free block, with the rest as constants, so that the compiler drops all that it has no use for."""
     return Model(
