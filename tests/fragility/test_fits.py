@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from scipy.optimize import minimize
+from scipy.special import log_ndtr
 
 import quakeyard as q
 from quakeyard.fragility.demand import counted_jointly, fit_demand
 from quakeyard.fragility.estimates import from_records
 from quakeyard.fragility.evidence import fit_capacities, fit_kobe, kobe_sites
 from quakeyard.fragility.fit_tables import fit_table
-from quakeyard.fragility.stripes import stripe_intervals
+from quakeyard.fragility.stripes import fit_many, stripe_intervals
 from tests.support import GAL, example, reference, write
 
 TRUE = q.Lognormal(0.8, 0.45)
@@ -156,3 +158,24 @@ def test_demand_model_is_the_least_squares_line(tmp_path):
 def test_joint_failure_is_counted_record_by_record():
     demands = np.array([[2, 0.5], [0.5, 2], [2, 2], [0.5, 0.5]])[:, None, :]
     assert counted_jointly(demands, np.ones((2, 1)), 0).tolist() == [[0.75]]
+
+
+@pytest.mark.parametrize("near", [None, q.Lognormal(1, 0.3), q.Lognormal(0.01, 0.01)])
+def test_fits_from_any_start_are_those_of_a_general_optimizer(near):
+    levels, trials = np.arange(1, 31) / 20, np.full(30, 20.0)
+    generator = np.random.default_rng(0)
+    curves = [q.Lognormal(*each) for each in np.exp(generator.uniform([-2, -4], [1, 0], (40, 2)))]
+    counts = np.array([generator.binomial(20, curve(levels)) for curve in curves], float)
+
+    def misfit(logs, failed):
+        z = (np.log(levels) - logs[0]) / np.exp(logs[1])
+        return -(failed @ log_ndtr(z) + (trials - failed) @ log_ndtr(-z))
+
+    fits = np.column_stack(fit_many(levels, trials, counts, near))
+    for curve, failed, fit in zip(curves, counts, fits, strict=True):
+        overlaps = levels[failed > 0].min(initial=np.inf) < levels[failed < 20].max(initial=0)
+        assert np.isfinite(fit).all() == overlaps
+        if overlaps:
+            start = np.log([curve.median, curve.beta])
+            best = minimize(misfit, start, (failed,), "Nelder-Mead", options={"xatol": 1e-7})
+            assert fit == pytest.approx(np.exp(best.x), rel=1e-5)

@@ -8,8 +8,6 @@ import pytest
 
 import quakeyard as q
 from quakeyard.fragility.ida import failures
-from quakeyard.fragility.refitting import refit
-from quakeyard.fragility.stripes import fit_many
 from quakeyard.response.rigid import toppling_limit
 from tests.support import EE2, HAZARD, RECORDS, SUPPORTS, study
 
@@ -42,15 +40,6 @@ def test_an_item_is_answered_alike_in_a_fleet_and_alone(tmp_path, hazard, count)
     assert [float(row["probability"]) for row in first] == many["equipment"][0]["probabilities"]
     assert first[0]["curve"] == "'=T,0.2/free"
     assert q.read_results(tmp_path / "out").write(tmp_path / "again").read_bytes() == report.read_bytes()
-
-
-def test_refits_agree_with_the_plain_method_from_any_start():
-    levels, trials, generator = np.arange(1, 31) / 20, np.full(30, 20.0), np.random.default_rng(0)
-    curves = [q.Lognormal(*each) for each in generator.uniform([0.1, 0.02], [4, 1], (300, 2))]
-    counts = np.array([generator.binomial(20, curve(levels)) for curve in curves], float)
-    np.testing.assert_allclose(
-        refit(q.Lognormal(1, 0.3), levels, trials, counts), fit_many(levels, trials, counts), 1e-6
-    )
 
 
 def test_lanes_shared_across_blocks_change_no_verdict():

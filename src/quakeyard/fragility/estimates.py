@@ -1,9 +1,8 @@
 """A fitted curve with its evidence, and the other curves that the same evidence allows."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -61,12 +60,10 @@ def percentile_intervals(medians: Array, betas: Array) -> dict[str, Any]:
     return {"median": np.quantile(medians, TAILS), "beta": np.quantile(betas, TAILS)} if medians.size else {}
 
 
-def from_resamples(
-    best: Estimate, trials: Array, resampled: Array, fit: Callable[..., tuple[Array, Array]] = fit_many
-) -> Estimate:
+def from_resamples(best: Estimate, trials: Array, resampled: Array) -> Estimate:
     """`best` with the fits of resampled counts (resamples × levels)."""
     assert isinstance(best.curve, Lognormal)
-    medians, betas = fit(best.levels, trials, resampled)
+    medians, betas = fit_many(best.levels, trials, resampled, best.curve)
     fitted = np.isfinite(medians)
     if not fitted.any():
         return best
@@ -79,17 +76,11 @@ def from_resamples(
 
 
 def from_counts(
-    levels: Array,
-    trials: Array,
-    failures: Array,
-    measure: str,
-    method: str,
-    source: str,
-    fit: Callable[..., Lognormal] = fit_stripes,
+    levels: Array, trials: Array, failures: Array, measure: str, method: str, source: str
 ) -> Estimate:
     """The best fit or, with a warning, the bound that the counts support."""
     try:
-        curve: Curve = fit(levels, trials, failures, measure=measure)
+        curve: Curve = fit_stripes(levels, trials, failures, measure=measure)
     except NoFitError as error:
         if error.bound is None:
             raise
@@ -109,19 +100,15 @@ def from_records(levels: Array, failed: Array, measure: str, source: str, seed: 
 
     Records are resampled whole, as one's levels are not independent.
     """
-    from quakeyard.fragility.refitting import quick_fit, refit  # compiled, and other estimates do without
-
     count, failures = len(failed), failed.sum(axis=0).astype(float)
     trials = np.full(levels.size, float(count))
     method = f"binomial maximum likelihood; bands from {RESAMPLES} resamples of the {count} records"
-    best = from_counts(levels, trials, failures, measure, method, source, quick_fit)
+    best = from_counts(levels, trials, failures, measure, method, source)
     if count < 10:
         warn(f"With only {count} record{'s' * (count > 1)}, the curve and its band are not reliable.")
     if not isinstance(best.curve, Lognormal) or count < 2:
         return best
-    return from_resamples(
-        best, trials, resample_counts(count, seed) @ failed.astype(float), partial(refit, best.curve)
-    )
+    return from_resamples(best, trials, resample_counts(count, seed) @ failed.astype(float))
 
 
 def from_step(levels: Array, fractions: Array, measure: str, source: str) -> Estimate:

@@ -15,8 +15,7 @@ from quakeyard.files.measures import PGA, axis_label, measure_name, unit_of
 from quakeyard.fragility.combined import Clipped
 from quakeyard.fragility.curves import Lognormal
 from quakeyard.fragility.estimates import Estimate, from_certain_failure, from_records, from_step
-from quakeyard.fragility.refitting import quick_fit
-from quakeyard.fragility.stripes import NoFitError, checked_counts
+from quakeyard.fragility.stripes import NoFitError, fit_stripes
 from quakeyard.motion.intensity import scale_factors
 from quakeyard.motion.record import Record, Suite
 from quakeyard.response.models import Limit, Model, Peaks
@@ -41,8 +40,7 @@ class TopplingResult(Displayable):
 
     def fit(self) -> Lognormal:
         """The maximum-likelihood curve. Raises NoFitError, with a bound, when the counts fix none."""
-        counts = checked_counts(self.levels, len(self.toppled), self.toppled.sum(axis=0))
-        return quick_fit(*counts, measure=self.measure)
+        return fit_stripes(self.levels, len(self.toppled), self.toppled.sum(axis=0), measure=self.measure)
 
     def _chart(self) -> Chart:
         series = [Series("records that topple it", self.levels, self.toppled.mean(axis=0), "points")]

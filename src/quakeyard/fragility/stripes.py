@@ -68,7 +68,8 @@ def checked_counts(levels: ArrayLike, trials: ArrayLike, failures: ArrayLike) ->
     levels, failures = positive_vector("levels", levels), finite_vector("failures", failures)
     trials = finite_vector("trials", np.full(levels.size, trials) if np.ndim(trials) == 0 else trials)
     require_same_length(levels=levels, trials=trials, failures=failures)
-    for index in np.flatnonzero((failures < 0) | (failures > trials))[:1]:
+    if (is_impossible := (failures < 0) | (failures > trials)).any():
+        index = is_impossible.argmax()
         raise InputError(f"level {index + 1} has {failures[index]:g} failures in {trials[index]:g} trials.")
     distinct, where = np.unique(levels[trials > 0], return_inverse=True)
     if not distinct.size:
@@ -80,38 +81,20 @@ def log_likelihood(z: Array, trials: Array, failures: Array) -> Array:
     return (failures * log_ndtr(z) + (trials - failures) * log_ndtr(-z)).sum(axis=-1)
 
 
-def fit_many(levels: Array, trials: Array, failures: Array) -> tuple[Array, Array]:
+def fit_many(
+    levels: Array, trials: Array, failures: Array, near: Lognormal | None = None
+) -> tuple[Array, Array]:
     """The median and β for each row of `failures`, or NaN where there is no finite fit.
 
-    Newton's method on the probit line z = a + b·ln y, whose likelihood is concave.
+    The levels must rise. A curve that is `near` the fits makes them quicker.
     """
-    x = np.log(levels) - np.log(levels).mean()
-    overlap = np.where(failures > 0, x, np.inf).min(axis=1) < np.where(failures < trials, x, -np.inf).max(
-        axis=1
-    )
-    rises = failures @ x - failures.sum(axis=1) * (trials @ x) / trials.sum() > 1e-9
-    rows = np.flatnonzero(overlap & rises)
-    k, a, b = failures[rows], np.zeros((rows.size, 1)), np.zeros((rows.size, 1))
-    for _ in range(100):
-        z = a + b * x
-        density = -z * z / 2 - math.log(2 * math.pi) / 2
-        up, down = np.exp(density - log_ndtr(z)), np.exp(density - log_ndtr(-z))
-        score = k * up - (trials - k) * down
-        weight = k * up * (z + up) + (trials - k) * down * (down - z)
-        total = weight.sum(axis=1, keepdims=True)
-        centre = (weight * x).sum(axis=1, keepdims=True) / total
-        slope = (score * (x - centre)).sum(axis=1, keepdims=True) / (weight * (x - centre) ** 2).sum(
-            axis=1, keepdims=True
-        )
-        shift = score.sum(axis=1, keepdims=True) / total
-        a, b = a + shift - slope * centre, b + slope
-        if max(np.abs(shift).max(initial=0), np.abs(slope).max(initial=0)) < 1e-9:
-            break
-    medians, betas = np.full((2, len(failures)), np.nan)
-    steep = b[:, 0] > 1 / LARGEST_BETA
-    medians[rows[steep]] = np.exp(np.log(levels).mean() - a[steep, 0] / b[steep, 0])
-    betas[rows[steep]] = 1 / b[steep, 0]
-    return medians, betas
+    from quakeyard.fragility.likelihood_kernel import best_lines, mills_ratios  # a given curve needs no Numba
+
+    centre = near.median if near else np.exp(np.log(levels).mean())
+    slope = 1 / near.beta if near else 0.0
+    a, b = best_lines(mills_ratios(), np.log(levels / centre), trials, failures, slope).T
+    betas = 1 / np.where(b > 1 / LARGEST_BETA, b, np.nan)
+    return centre * np.exp(-a * betas), betas
 
 
 def upper_bound(levels: Array, trials: Array, failures: Array, measure: str) -> UpperBound | None:

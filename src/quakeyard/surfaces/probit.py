@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import log_ndtr
 
 from quakeyard.files.arrays import Array
@@ -169,9 +170,5 @@ def _level_and_shape(logs: Array) -> Array:
     return np.column_stack([logs[:, 0], logs[:, 1:] - logs[:, :1]])
 
 
-def _squared_distances(first: Array, second: Array) -> Array:
-    return (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1) - 2 * first @ second.T
-
-
 def _bumps(places: Array, centres: Array) -> Array:
-    return np.exp(_squared_distances(places, centres) / (-2 * _REACH**2))
+    return np.exp(cdist(places, centres, "sqeuclidean") / (-2 * _REACH**2))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import map_coordinates
 
 from quakeyard.files import units
 from quakeyard.files.archives import is_zip, zip_members
@@ -38,21 +39,13 @@ class _Grid:
     units: dict[str, str]
 
     def interpolate(self, layer: str, latitudes: Array, longitudes: Array) -> Array:
+        """Bilinearly, and NaN off the map."""
         east = wrap_longitude(longitudes, self.longitudes.mean())
-        y, x = (
-            (at - axis[0]) / np.ptp(axis) * (axis.size - 1)
-            for at, axis in ((latitudes, self.latitudes), (east, self.longitudes))
-        )
-        rows, columns = self.latitudes.size - 1, self.longitudes.size - 1
-        inside = (y > -1e-6) & (y < rows + 1e-6) & (x > -1e-6) & (x < columns + 1e-6)
-        y, x = np.where(inside, y, 0), np.where(inside, x, 0)
-        i = np.minimum(y.astype(int), rows - 1)
-        j = np.minimum(x.astype(int), columns - 1)
-        values = self.layers[layer]
-        south, north = (
-            values[row, j] + (x - j) * (values[row, j + 1] - values[row, j]) for row in (i, i + 1)
-        )
-        return np.where(inside, np.maximum(south + (y - i) * (north - south), 0), np.nan)
+        down = (latitudes - self.latitudes[0]) / np.ptp(self.latitudes) * (self.latitudes.size - 1)
+        across = (east - self.longitudes[0]) / np.ptp(self.longitudes) * (self.longitudes.size - 1)
+        # Rounding keeps a site that is on the map's edge within it.
+        cells = np.nan_to_num([down, across], nan=-1).round(9).reshape(2, -1)
+        return map_coordinates(self.layers[layer], cells, order=1, cval=np.nan).reshape(np.shape(down))
 
 
 @dataclass(frozen=True, eq=False)
