@@ -6,12 +6,13 @@ from scipy.special import ndtr
 
 from benchmarks.measure import process, scratch, show
 from quakeyard.fragility.curves import Lognormal
-from quakeyard.hazard.maps.fields import Scatter
+from quakeyard.hazard.maps.scatter import Scatter
 from quakeyard.risk.after.findings import finding_of
 from quakeyard.risk.after.inspections import Inspected, Mapped
 from quakeyard.risk.after.learning import Evidence, Margins, learn
-from quakeyard.risk.after.sites import Assessment, Sites
+from quakeyard.risk.after.sites import Assessment, SiteClass, Sites
 from quakeyard.risk.after.visits import next_visits
+from quakeyard.systems.assets import states_from
 
 SIGMA, BETA_R, BETA_U = 0.5, 0.3, 0.35
 WHOLE = float(np.sqrt(SIGMA**2 + BETA_R**2 + BETA_U**2))
@@ -65,7 +66,10 @@ def _inspected(margins, excess):
     before = Assessment(
         np.argsort(-excess), ["PGA"] * count, *shaking, chances, chances, {"failed": chances}, []
     )
-    mapped = Mapped(sites, before, dict.fromkeys("012", Lognormal.from_parts(1, BETA_R, BETA_U)), {})
+    curve = Lognormal.from_parts(1, BETA_R, BETA_U)
+    mapped = Mapped(
+        sites, before, {name: SiteClass(name, states_from(curve, "failed"), curve=curve) for name in "012"}
+    )
     return lambda seen: Inspected(
         mapped, {row: finding_of(text, ["failed"], 0, 0) for row, text in seen.items()}, 0
     )

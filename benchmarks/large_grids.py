@@ -12,7 +12,7 @@ from scipy.sparse.linalg import eigsh
 from benchmarks.measure import QUAKEYARD, best, process, scratch, show, skip
 from benchmarks.release import released_python
 from quakeyard import read_grid
-from quakeyard.hazard.maps.fields import Scatter
+from quakeyard.hazard.maps.scatter import Scatter
 from quakeyard.systems.assets import listed
 from quakeyard.systems.grids.dispatch import Dispatcher
 from quakeyard.systems.grids.shedding import shed_by_dispatch

@@ -84,7 +84,7 @@ def _grid_with_yards() -> None:
         study["components"] = max(study.get("components", []), drawn["components"], key=len)
         study["systems"].append(system)
         ends = dict(zip(circuits, [*system["source"], *system["sink"]], strict=False))
-        entry["yards"].append({"bus": grid.names[bus], "system": system["name"], "circuits": ends})
+        entry["yards"].append({"bus": grid.elements[bus].name, "system": system["name"], "circuits": ends})
     took = best(lambda: compute(study, ""), 1)
     label = f"RTS-GMLC with a yard at each of its {len(entry['yards'])} buses"
     show(label, took / plain, most=10, note=f"{took:.1f} s against {plain:.1f} s")

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import grimp
 import networkx as nx
+import pytest
 
 from tests.support import ROOT
 
@@ -14,11 +15,13 @@ OF_NAMED_TUPLES = {"_replace", "_fields", "_asdict"}
 OF_LIBRARIES = {"_ppc", "_pd2ppc_lookups", "_worksheet_path", "_exit", "_ln_std", "_ln_resp"}
 
 
-def test_no_modules_import_each_other_in_a_circle():
-    imports = grimp.build_graph("quakeyard", exclude_type_checking_imports=True, cache_dir=None)
-    graph = nx.DiGraph(
-        {module: imports.find_modules_directly_imported_by(module) for module in imports.modules}
-    )
+@pytest.mark.parametrize("depth", [2, 3, 4, 5])
+def test_no_packages_or_modules_import_each_other_in_a_circle(depth):
+    """Imports within functions, and those only for type checkers, count too."""
+    imports, graph = grimp.build_graph("quakeyard", cache_dir=None), nx.DiGraph()
+    for module in imports.modules - {"quakeyard"}:
+        for imported in imports.find_modules_directly_imported_by(module):
+            graph.add_edge(*(".".join(name.split(".")[:depth]) for name in (module, imported)))
     assert [sorted(each) for each in nx.strongly_connected_components(graph) if len(each) > 1] == []
 
 
@@ -29,7 +32,7 @@ def is_private(name):
 def test_no_package_uses_an_underscored_name_of_another():
     defined, used = defaultdict(set), set()
     for path in SOURCE.rglob("*.py"):
-        package = path.relative_to(SOURCE).parts[0]
+        package = path.relative_to(SOURCE).parent.as_posix()
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.FunctionDef | ast.ClassDef):
                 defined[package].add(node.name)

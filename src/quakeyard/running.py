@@ -1,7 +1,6 @@
 """Running studies: the runner, joined to the table of sections."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +24,16 @@ def load_study(study: Study, name: str = "the study") -> LoadedStudy:
     )
 
 
-def compute(study: Study, name: str = "the request", lender: Path | None = None) -> Results:
-    """`lender` is another study, whose curves this one may name."""
-    computed = run_sections(partial(load_study, study, name), partial(load_study, lender) if lender else None)
-    return results_of(computed)
+def compute(
+    study: Study, name: str = "the request", within: Path | None = None, cautions: Iterable[str] = ()
+) -> Results:
+    """A request may be put `within` a study file, and can then name all that the file has."""
+
+    def load() -> LoadedStudy:
+        loaded = load_study(study, name)
+        return loaded if within is None else load_study(within).asked(loaded)
+
+    return results_of(run_sections(load, cautions))
 
 
 def study_curves(study: Path | None, names: Sequence[str]) -> dict[str, Curve]:

@@ -12,12 +12,13 @@ import numpy as np
 import pytest
 
 import quakeyard as q
+from quakeyard.hazard.drawn import draw_shaking
 from quakeyard.hazard.earthquakes.fault_files import read_faults
 from quakeyard.hazard.earthquakes.faults import Fault, Plane, rate_from_slip
 from quakeyard.hazard.earthquakes.sources import Magnitudes, exceedance_rates
 from quakeyard.hazard.laws.attenuation import Sadigh1997
-from quakeyard.hazard.maps.fields import Scatter, source_fields
-from quakeyard.hazard.maps.shaking import Scenario
+from quakeyard.hazard.maps.one_earthquake import Scenario
+from quakeyard.hazard.maps.scatter import Scatter
 from tests.support import write
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakeyard.QuakeyardWarning")
@@ -99,7 +100,7 @@ def test_peer_cases_with_no_scatter(fault, case):
 
 def test_sampled_ruptures_give_the_same_hazard():
     fault = slipping(Plane(np.array(TRACE), 45, 1, 12), Sadigh1997(), 5, 6.8, b=0.9)
-    events = source_fields([fault], *np.array([SITES[2]]).T, Scatter(), 30_000, 0)
+    events = draw_shaking([fault], np.array([SITES[2]]), Scatter(), 30_000, 0).fields(30_000)
     mean, error = events.total(events.intensities[:, 0] > 0.4)
     assert mean == pytest.approx(exceedance_rates([fault], SITES[2], np.array([0.4]))[0, 0], abs=3 * error)
 

@@ -7,13 +7,15 @@ import pytest
 
 import quakeyard as q
 from quakeyard.files.geography import distance_km
+from quakeyard.hazard.drawn import draw_shaking
 from quakeyard.hazard.earthquakes.sources import Magnitudes, Source, circle_source, exceedance_rates
 from quakeyard.hazard.laws.attenuation import Sadigh1997
 from quakeyard.hazard.laws.attenuation_fits import fit_one_event
-from quakeyard.hazard.maps.fields import Scatter, site_fields, source_fields
 from quakeyard.hazard.maps.kriging import shaking_from_stations
 from quakeyard.hazard.maps.neighbours import neighbours_of
+from quakeyard.hazard.maps.scatter import Scatter
 from quakeyard.hazard.maps.stations import read_stations
+from quakeyard.hazard.shaking import site_fields
 from tests.support import public, reference, shakemap, write
 
 
@@ -146,9 +148,9 @@ def test_importance_sampling_recovers_the_hazard_curve():
         [Source("a", circle_source((0, 0), 60), 8, Magnitudes(0.1, 5, 7.5, b=1), Sadigh1997())],
         np.array([0.02, 0.1, 0.4]),
     )
-    events = source_fields(sources, np.array([0.1]), np.array([0.0]), Scatter(), 40_000, 0)
+    events = draw_shaking(sources, np.array([[0.1, 0.0]]), Scatter(), 40_000, 0).fields(40_000)
     for level, rate in zip(levels, exceedance_rates(sources, (0.1, 0), levels)[0], strict=True):
         value, error = events.total(events.intensities[:, 0] > level)
         assert abs(value - rate) < 3.5 * error < 0.4 * rate
-    events = site_fields(q.HazardCurve([0.1, 1], [1e-2, 1e-5]), 0.05, 3, 5000, 0)
+    events = site_fields(q.HazardCurve([0.1, 1], [1e-2, 1e-5]), np.array([0.05, 3]), np.ones(2), 5000, 0)
     assert events.total(events.intensities[:, 0] > 0.5)[0] == pytest.approx(8e-5, rel=0.01)

@@ -96,14 +96,14 @@ def test_a_shakemap_is_in_the_larger_once_anything_is_stated(tmp_path):
         assert results["scenarios"][0]["sites"]["probability"][0] == pytest.approx(expected, abs=3e-4)
 
 
-def test_a_lent_curve_in_the_larger_meets_a_shakemap_unchanged(tmp_path):
-    lender = write(
+def test_a_studys_curve_in_the_larger_meets_a_shakemap_unchanged(tmp_path):
+    study = write(
         tmp_path / "ours.toml",
         'format = 1\ncurves = [{name = "c", median = 0.5, beta = 0.4, horizontal = "larger"}]',
     )
     site = {"name": "s", "latitude": 37.5, "longitude": -122, "curve": "c"}
     scenario = {"name": "q", "shakemap": str(write(tmp_path / "grid.xml", shakemap())), "sites": [site]}
-    (found,) = compute({"format": 1, "scenarios": [scenario]}, lender=lender)["scenarios"][0]["sites"][
+    (found,) = compute({"format": 1, "scenarios": [scenario]}, within=study)["scenarios"][0]["sites"][
         "probability"
     ]
     assert found == pytest.approx(ndtr(np.log(0.3 / 0.5) / np.hypot(0.4, 0.5)), abs=3e-4)

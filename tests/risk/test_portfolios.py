@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import quakeyard as q
-from quakeyard.risk.portfolio import holdings
-from quakeyard.risk.portfolio.portfolios import event_losses, year_losses
+from quakeyard.risk.portfolio import book
+from quakeyard.risk.portfolio.return_periods import event_losses, year_losses
 from quakeyard.running import compute
 from quakeyard.studies.running import working
 from quakeyard.work.tasks import Runner, Threads, running_on
@@ -133,7 +133,7 @@ def test_an_exposure_model_of_openquakes_with_its_tags(tmp_path):
 
 
 def test_the_pieces_are_the_same_on_any_number_of_workers_and_are_kept(monkeypatch):
-    monkeypatch.setattr(holdings, "_DRAWS_A_TASK", 900)
+    monkeypatch.setattr(book, "_DRAWS_A_TASK", 900)
     study = STUDY | {
         "portfolios": [
             {"name": "p", "assets": [each | {"curve": "c", "value": 1} for each in PLACES], "samples": 1000}

@@ -7,19 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from scipy.stats import multivariate_normal, norm
+from scipy.stats import norm
 
 import quakeyard as q
-from quakeyard.hazard.maps.fields import Fields
 from quakeyard.response.models import Limit, Model
 from quakeyard.risk.analysis import Analysis
 from quakeyard.risk.design import choose_design, risks_of
-from quakeyard.risk.outages.consequences import Simulation
 from quakeyard.risk.rates import Target
-from quakeyard.systems.assets import Asset, State
-from quakeyard.systems.grids.grid import layout_of
-from quakeyard.systems.grids.network import GridNetwork
-from tests.support import FAULTS, write
+from tests.support import write
 
 HAZARD = q.HazardCurve([0.1, 1], [0.1, 1e-4])
 SITE = {"name": "site", "intensities": [0.1, 1], "annual_rates": [0.1, 1e-4]}
@@ -218,20 +213,3 @@ def test_toy_model_gets_a_curve_a_risk_at_a_site_and_a_design():
     risks = risks_of(limits, Analysis(records, levels, events=events), HAZARD, Target(0.05))
     assert [risk.annual_rate for risk in risks] == pytest.approx(HAZARD([0.3, 0.6, 1.2]), rel=0.1)
     assert choose_design([0.6, 1.2, 2.4], risks, Target(0.05)).least == 1.2
-
-
-def test_grid_has_correlated_capacities():
-    grid, curve, count = layout_of(q.read_grid(FAULTS / "own_numbers.m")), q.Lognormal(0.5, 0.4), 40_000
-    assets = tuple(
-        Asset(name, (State(curve, 0.0),) if kind == "bus" else (), kind)
-        for name, kind in zip(grid.names, grid.kinds, strict=True)
-    )
-    shaking = Fields(np.full((count, 1), 0.4), np.full(count, 1 / count), annual=False)
-    states = Simulation(
-        GridNetwork(grid.circuit, assets, False), shaking, None, 0, correlation={"bus": 0.6}
-    ).states
-    z = math.log(0.8) / 0.4
-    assert states[:, 0].mean() == pytest.approx(norm.cdf(z), abs=0.007)
-    assert (states[:, 0] & states[:, 1]).mean() == pytest.approx(
-        multivariate_normal(cov=[[1, 0.6], [0.6, 1]]).cdf([z, z]), abs=0.006
-    )

@@ -6,7 +6,7 @@ from hypothesis import given, strategies as st
 
 import quakeyard as q
 from quakeyard.fragility.curves import FixedProbability
-from quakeyard.hazard.maps.fields import Fields
+from quakeyard.hazard.shaking import one_level
 from quakeyard.risk.outages.consequences import Simulation
 from quakeyard.risk.outages.restoration import Policy
 from quakeyard.risk.planning import plans
@@ -22,7 +22,11 @@ class Feeders:
 
     def __init__(self, hours, loads=None, deviation=0.0):
         self.assets = tuple(
-            Asset(str(i), (State(FixedProbability(1), 0, 5, h, deviation),), "transformer" if h > 100 else "")
+            Asset(
+                str(i),
+                (State(FixedProbability(1), 0, 5, h, deviation),),
+                kind="transformer" if h > 100 else "",
+            )
             for i, h in enumerate(hours)
         )
         self.loads, self.demand = loads, 10
@@ -34,9 +38,7 @@ class Feeders:
 
 
 def outages(network, samples=2, **policy):
-    return Simulation(
-        network, Fields(np.ones((samples, 1)), np.full(samples, 1 / samples), False), Policy(**policy), 0
-    ).as_it_is.outages
+    return Simulation(network, one_level(1.0, samples), Policy(**policy), 0).as_it_is.outages
 
 
 def test_series_recovers_at_its_longest_repair_with_unlimited_crews_and_at_the_sum_with_one():
@@ -157,14 +159,14 @@ def test_plan_of_many_options_is_near_the_best_and_under_its_bounds(rough):
     )
     network = Feeders(hours, loads)
     network.assets = tuple(asset.with_curves([FixedProbability(0.1)]) for asset in network.assets)
-    events = Fields(np.ones((samples, 1)), np.full(samples, 1 / samples), False)
+    events = one_level(1.0, samples)
     retrofits = Retrofits(Simulation(network, events, Policy(), 0, 1.0, 2.0))
     options = [
         Option(str(i), float(cost), {str(i): [FixedProbability(0.02)]}) for i, cost in enumerate(costs)
     ]
     if not rough:
         options = options[:32]
-    ceiling = everything(options, {asset.name: [asset.states[0].curve] for asset in network.assets})
+    ceiling = everything(options, network.assets)
     gains = (0.08 * (5 + 2 * hours * loads))[: len(options)]
 
     def exact(made):
@@ -174,7 +176,7 @@ def test_plan_of_many_options_is_near_the_best_and_under_its_bounds(rough):
         )
 
     terms = retrofits.loss_terms if rough else exact
-    plan = make_plan(options, 40, terms, ceiling, retrofits.rough_saving if rough else None)
+    plan = make_plan(options, 40, terms, ceiling, retrofits.saving_on_some if rough else None)
     best = np.zeros(41)
     for cost, gain in zip(costs, gains, strict=False):
         best[cost:] = np.maximum(best[cost:], best[:-cost] + gain)

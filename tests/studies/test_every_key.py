@@ -95,7 +95,11 @@ LOADED = PARTS | {"systems": [YARD | LOAD]}
 LOADED["components"] = [PARTS["components"][0], PARTS["components"][1] | {"repair_time": "1 h"}]
 AT_BUS = list(circuits_at(LAYOUT := layout_of(q.read_grid(NETWORK)), 0))
 YARDS = [
-    {"bus": LAYOUT.names[0], "system": "s", "circuits": dict.fromkeys(AT_BUS, "in") | {AT_BUS[0]: "out"}}
+    {
+        "bus": LAYOUT.elements[0].name,
+        "system": "s",
+        "circuits": dict.fromkeys(AT_BUS, "in") | {AT_BUS[0]: "out"},
+    }
 ]
 YARD_IN_GRID = PARTS | {
     "systems": [YARD | {"sink": "out"}],

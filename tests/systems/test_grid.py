@@ -77,7 +77,8 @@ def assert_flows_match(net, grid, branches):
     dispatcher.shed(
         np.concatenate([np.ones(len(net.bus), bool), branches, np.ones(grid._circuit.capacities.size, bool)])
     )
-    shed, flows, generation = dispatcher.solution()
+    solution = np.array(dispatcher._highs.getSolution().col_value)
+    shed, flows, generation = grid._circuit.split(solution[: len(grid._names)])
     injected = np.bincount(grid._circuit.plant_buses, generation, shed.size) + shed - grid._circuit.loads
     net.line.in_service, net.trafo.in_service = np.split(branches, [len(net.line)])
     for table in (net.load, net.gen, net.sgen, net.shunt):

@@ -35,7 +35,7 @@ def test_samples_agree_with_their_twins(raw, twin, tmp_path):
     assert ours.load == pytest.approx(theirs.load, rel=1e-6)
     assert np.sort(layout.circuit.capacities) == pytest.approx(np.sort(other.capacities))
     assert np.sort(layout.circuit.ratings) == pytest.approx(np.sort(other.ratings))
-    for bus in (name for name, kind in zip(layout.names, layout.kinds, strict=True) if kind == "bus"):
+    for bus in (each.name for each in layout.elements if each.kind == "bus"):
         assert ours.load_shed([bus]) == pytest.approx(theirs.load_shed([bus]), abs=0.01), bus
 
 
@@ -65,7 +65,7 @@ def test_each_revision_by_hand(tmp_path, revision):
     assert (grid.load, grid.load_shed(), grid.load_shed(["NORTH / A"])) == pytest.approx(
         (120, 120 - 60 * 1.5, 120)
     )
-    assert layout_of(grid).kinds == ["bus", "bus", "line", "transformer", "plant"]
+    assert [each.kind for each in layout_of(grid).elements] == ["bus", "bus", "line", "transformer", "plant"]
 
 
 @pytest.mark.parametrize(

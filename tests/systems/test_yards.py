@@ -277,7 +277,7 @@ def test_grid_with_yards_agrees_with_the_same_network_switch_by_switch(tmp_path)
             for bus, (graph, symbols) in yards.items():
                 broken = [name[3:] for name in names[state] if name.startswith(bus)]
                 out |= {f"{bus}/{name}" for name in spread(graph, symbols, broken, stage)}
-            intact = ~np.isin(layout.names, list(out))
+            intact = ~np.isin([each.name for each in layout.elements], list(out))
             assert lost == pytest.approx(solver.shed(layout.circuit.in_service(intact[None])[0]), abs=0.01)
         assert np.unique(ours.round()).size > 4
     out = np.flatnonzero(failed[:6].any(axis=0))[None]

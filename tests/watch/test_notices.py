@@ -4,12 +4,14 @@ import csv
 import os
 
 import pytest
+import tomli_w
 from fastapi.testclient import TestClient
 
 import quakeyard as q
 from quakeyard.watch.settings import read_settings
 from quakeyard.web.app import create_app
 from tests.support import command, example, shakemap, write
+from tests.systems.test_yards import grid_with_yards
 from tests.watch.servers import mail_server, uniform_map
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "yard\r\nBcc: other@example.org", "=?utf-8?q?a=0ABcc:_b?="]
@@ -80,6 +82,16 @@ def test_folder_with_a_map_that_arrives_in_parts(watch):
     assert [watch.kinds(), watch.kinds()] == [[("earthquake", "shakemap")], []]
     write(path, uniform_map(25))
     assert watch.kinds() == [("revision", "shakemap")]
+
+
+def test_grid_with_drawn_yards_gives_its_load_lost(network, watch):
+    _, study = grid_with_yards(watch.folder, ["single bus"] * 2)
+    write(watch.study, tomli_w.dumps(study))
+    write(watch.sites, "name,lon,lat,curve\nyard,-122,37.5,220 kV\n")
+    grid = shakemap(-126, 33.5, step=2, value=lambda field, *_: 900 if field == "PGA" else 0.1)
+    network.report(maps=[grid], at=(-122, 37.5))
+    (notice,) = watch.round()
+    assert notice["grids"][0]["lost_mw"] == pytest.approx(160)  # every way from a plant goes through a yard
 
 
 def test_grid_gives_the_load_lost_and_its_recovery(network, watch):

@@ -27,7 +27,7 @@ def run_and_show(
     as_json: bool,
     workers: int | None = None,
     scheduler: str | None = None,
-    lender: Path | None = None,
+    within: Path | None = None,
 ) -> Any:
     """Compute a study, write its folder if it has one, and print the answer."""
     gc.set_threshold(100_000)  # a study makes many objects and few cycles
@@ -39,7 +39,7 @@ def run_and_show(
     if out is not None:
         check_destination(out)
     with progress_bar() as progress, working(workers, scheduler, progress) as tally:
-        results = compute(study, "the command", lender)
+        results = compute(study, "the command", within)
     if out is not None:
         results.write(out)
     if tally.computed or tally.reused:
@@ -138,21 +138,24 @@ def assess(
     """Rank sites for inspection after an earthquake."""
     if [shakemap, stations, magnitude].count(None) != 2:
         raise InputError("give one of --shakemap, --stations and --magnitude.")
-    scenario = given(
-        name="the earthquake",
-        sites=sites,
-        curve=curve,
-        inspections=inspections,
-        crews=crews,
-        horizontal=horizontal,
+
+    def path_of(file: Path | str) -> str:
+        """A study's paths are relative to its own folder."""
+        return str(Path(file).expanduser().absolute() if study else file)
+
+    files = given(
+        sites=sites, inspections=inspections, shakemap=shakemap, uncertainty=uncertainty, stations=stations
     )
-    scenario |= given(shakemap=shakemap, uncertainty=uncertainty, stations=stations, magnitude=magnitude)
-    scenario |= given(susceptibility_map=susceptibility_map, ground_failure=ground_failure)
+    files |= given(susceptibility_map=susceptibility_map, ground_failure=ground_failure)
+    scenario = {key: path_of(file) for key, file in files.items()}
+    scenario |= given(
+        name="the earthquake", curve=curve, crews=crews, horizontal=horizontal, magnitude=magnitude
+    )
     law = attenuation or ("sadigh-1997" if magnitude is not None else None)
     scenario |= given(latitude=latitude, longitude=longitude, depth=depth, attenuation=law)
-    catalogs = list(map(str, catalog or []))
+    catalogs = [path_of(file) for file in catalog or []]
     request = given(format=1, title="Sites after the earthquake", catalogs=catalogs, scenarios=scenario)
-    run_and_show(request, out, as_json, lender=study)
+    run_and_show(request, out, as_json, within=study)
 
 
 def serve(

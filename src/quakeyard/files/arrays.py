@@ -1,6 +1,7 @@
 """The array type of the package, and checked conversion to it."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from quakeyard.files.errors import InputError
 
 Array = NDArray[Any]
+T = TypeVar("T")
 
 
 def as_floats(name: str, values: ArrayLike) -> Array:
@@ -43,3 +45,25 @@ def require_same_length(**lists: Array) -> None:
     if len({len(values) for values in lists.values()}) > 1:
         counts = ", ".join(f"{len(values)} {name}" for name, values in lists.items())
         raise InputError(f"the lists differ in length: {counts}.")
+
+
+def spread_evenly(weights: Array, count: int) -> Array:
+    """So many rows, drawn evenly through the running sum of their weights.
+
+    >>> spread_evenly(np.array([3, 0, 1]), 4).tolist()
+    [0, 0, 0, 2]
+    """
+    sums = np.cumsum(weights)
+    return np.searchsorted(sums, (np.arange(count) + 0.5) / count * sums[-1])
+
+
+def numbered(values: Iterable[T]) -> tuple[list[T], Array]:
+    """The distinct values in their order, and the position of each value among them.
+
+    >>> distinct, numbers = numbered("bab")
+    >>> distinct, numbers.tolist()
+    (['b', 'a'], [0, 1, 0])
+    """
+    positions: dict[T, int] = {}
+    numbers = np.array([positions.setdefault(value, len(positions)) for value in values], int)
+    return list(positions), numbers

@@ -10,6 +10,7 @@ from quakeyard.files.errors import InputError
 from quakeyard.files.tables.table import Table
 
 EARTH_RADIUS = 6371.0  # km
+FAR_KM = 1500.0  # past which no earthquake matters
 SWAPPED = "Are latitude and longitude swapped?"
 
 

@@ -57,6 +57,11 @@ class Curve(Displayable):
         """What is not known of this curve itself, in words, if anything is."""
         return ""
 
+    @property
+    def _unknown(self) -> object:
+        """Curves that have the same one share their draws."""
+        return self
+
     def _realized(self, intensities: Array, draws: Draws) -> Array:
         """The probabilities in each realization (realizations × intensities). A known curve has one row."""
         return self._probability(intensities)[None]
@@ -371,8 +376,7 @@ def unknown_share(curve: Curve) -> float:
         return curve.beta_u / curve.beta
     warn(
         f"A curve that states no βu is taken to have {USUAL_UNKNOWN_SHARE:g} of its β as βu, which is usual "
-        "for "
-        "equipment (EPRI 1025287). That is how much its class can learn from inspections."
+        "for equipment (EPRI 1025287). That much is common to its class, and can be learnt from inspections."
     )
     return USUAL_UNKNOWN_SHARE
 

@@ -10,7 +10,7 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import warn
 from quakeyard.files.measures import unit_of
-from quakeyard.fragility.curves import Curve, Draws, Lognormal, lognormal_chances
+from quakeyard.fragility.curves import Curve, Draws, Lognormal, Tabulated, lognormal_chances
 from quakeyard.fragility.realizations import COUNT, STRATA
 from quakeyard.fragility.stripes import TAILS, NoFitError, UpperBound, fit_many, fit_stripes, upper_bound
 
@@ -49,6 +49,28 @@ class Fitted(Lognormal):
         most = [bound(intensities) for bound in self.bounds[1::2]]
         ranked = np.vstack([*least, fits, *most])
         return ranked[(draws[id(self)] * len(ranked)).astype(int)]
+
+
+@dataclass(frozen=True, eq=False)
+class Counted(Tabulated):
+    """The plain share of records that `failed` (records × levels). Its realizations are `resamples` of them,
+    from the mildest on, which all that was shaken in those records shares.
+    """
+
+    failed: Array = field(repr=False)
+    resamples: Array = field(repr=False)
+
+    @property
+    def _doubt(self) -> str:
+        return "the choice of records"
+
+    @property
+    def _unknown(self) -> object:
+        return self.resamples
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        by_record = np.array([np.interp(intensities, self.intensities, row, left=0.0) for row in self.failed])
+        return self.resamples[(draws[id(self)] * RESAMPLES).astype(int)] @ by_record / len(by_record)
 
 
 def with_refits(best: Lognormal, medians: Array, betas: Array, bounds: tuple[UpperBound, ...] = ()) -> Fitted:

@@ -3,27 +3,25 @@
 Parts that have the same curve share its draw (Apostolakis and Kaplan 1981), and different curves draw apart.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.fragility.curves import Composite, Curve, Draws
+from quakeyard.fragility.states import reaching
 from quakeyard.fragility.stripes import TAILS, UpperBound
 
 COUNT = 500
+FEW = 50  # realizations of a result that is sampled, and so is costly to find again
 STRATA = (np.arange(COUNT) + 0.5) / COUNT
 _EVENLY_PAIRED = 32  # so many curves are paired by a Sobol sequence, and any further ones at random
 _BAND_POINTS = 46
-_SAMPLED, _SAMPLED_LEVELS = (
-    100,
-    16,
-)  # realizations that stand for all, and the levels at which they are sampled
 
 
-def unknowns(*curves: Curve) -> list[Curve]:
-    """The uncertain curves within these, at any depth, each once."""
+def basic_curves(*curves: Curve) -> list[Curve]:
+    """Those that these follow from, at any depth, each once."""
     found: dict[int, Curve] = {}
     waiting = list(curves[::-1])
     while waiting:
@@ -31,7 +29,12 @@ def unknowns(*curves: Curve) -> list[Curve]:
         if id(curve) not in found and isinstance(curve, Composite):
             waiting.extend(curve._parts[::-1])
         found[id(curve)] = curve
-    return [curve for curve in found.values() if curve._doubt]
+    return [curve for curve in found.values() if not isinstance(curve, Composite)]
+
+
+def unknowns(*curves: Curve) -> list[Curve]:
+    """The uncertain curves within these."""
+    return [curve for curve in basic_curves(*curves) if curve._doubt]
 
 
 def doubt_of(curve: Curve) -> str:
@@ -62,7 +65,10 @@ def _places(number: int, count: int) -> Array:
 
 
 def draws_for(curves: Iterable[Curve], count: int = COUNT) -> Draws:
-    return {id(curve): _places(number, count) for number, curve in enumerate(unknowns(*curves))}
+    uncertain = unknowns(*curves)
+    distinct = dict.fromkeys(id(curve._unknown) for curve in uncertain)
+    places = {key: _places(number, count) for number, key in enumerate(distinct)}
+    return {id(curve): places[id(curve._unknown)] for curve in uncertain}
 
 
 def realize(curve: Curve, intensities: Array, draws: Draws | None = None) -> Array:
@@ -72,21 +78,14 @@ def realize(curve: Curve, intensities: Array, draws: Draws | None = None) -> Arr
     return np.broadcast_to(curve._realized(intensities, draws), (count, intensities.size))
 
 
-def by_sampling(table: Array, mean_table: Array, mean: Array, sample: Callable[[Array], Array]) -> Array:
-    """The realizations of a curve that is sampled, from those of its parts (parts × realizations × levels).
+def mean_and_realized(curves: Sequence[Curve], intensities: Array, draws: Draws) -> Array:
+    """The chances of reaching an asset's states, by the mean curves and then in each realization.
 
-    `sample` gives the share that fails for each column of the parts' chances, always on the same random
-    numbers. So its noise mostly cancels in the ratio to the mean, and few samples serve.
+    It is states × (1 + realizations) × intensities.
     """
-    count, size = table.shape[1:]
-    every, levels = (
-        -(-count // _SAMPLED),
-        np.unique(np.linspace(0, size - 1, _SAMPLED_LEVELS).round().astype(int)),
+    return reaching(
+        np.array([np.vstack([each(intensities), realize(each, intensities, draws)]) for each in curves])
     )
-    chosen = np.concatenate([mean_table[:, None], table[:, every // 2 :: every]], axis=1)[:, :, levels]
-    shares = sample(chosen.reshape(len(table), -1)).reshape(-1, levels.size) + 1e-3
-    ratios = np.array([np.interp(np.arange(size), levels, row / shares[0]) for row in shares[1:]])
-    return np.minimum(ratios[np.minimum(np.arange(count) // every, len(ratios) - 1)] * mean, 1)
 
 
 def fractiles(values: Array, fractions: Sequence[float] = TAILS, weights: Array | None = None) -> Array:

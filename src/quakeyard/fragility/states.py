@@ -63,6 +63,11 @@ def reaching(exceedances: Array) -> Array:
     return np.maximum.accumulate(exceedances[::-1], axis=0)[::-1]
 
 
+def in_states(reached: Array) -> Array:
+    """The chance of no damage and of each state, from those of reaching them (along the first axis)."""
+    return -np.diff(reached, axis=0, prepend=1.0, append=0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class DamageStates(CurveSet):
     """Curves for reaching each state, mildest first.
@@ -92,9 +97,7 @@ class DamageStates(CurveSet):
 
     def probabilities(self, intensity: ArrayLike) -> Array:
         """The probability of no damage and then of each state, along the first axis. None is negative."""
-        return at_intensities(
-            lambda y: -np.diff(reaching(self._table(y)), axis=0, prepend=1.0, append=0.0), intensity
-        )
+        return at_intensities(lambda y: in_states(reaching(self._table(y))), intensity)
 
 
 @dataclass(frozen=True, eq=False)

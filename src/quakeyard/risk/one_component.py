@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from quakeyard.files.arrays import Array
+from quakeyard.files.arrays import Array, spread_evenly
 from quakeyard.files.errors import collect_warnings
 from quakeyard.files.measures import PGA
 from quakeyard.fragility.curves import Curve
@@ -41,7 +41,7 @@ def rate_in_one_component(surface: Surface, events: Events) -> float:
         order = np.argsort(
             (parts + rate_parts(surface, events)) / np.maximum(rates, 1e-300)
         )  # by their chances
-        rows = order[np.searchsorted(np.cumsum(shares[order]), (np.arange(_EVENTS) + 0.5) / _EVENTS)]
+        rows = order[spread_evenly(shares[order], _EVENTS)]
         rates = rates[rows] / shares[rows] / _EVENTS
     measures = {
         name: np.outer(values[rows], np.exp(_departures(name))).ravel()

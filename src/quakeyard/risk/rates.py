@@ -17,7 +17,7 @@ from quakeyard.fragility.realizations import is_bound, unknowns
 from quakeyard.fragility.stripes import TAILS
 from quakeyard.hazard.curve import HazardCurve
 from quakeyard.hazard.events import Events, ModelledEvents
-from quakeyard.risk.intervals import rate_spread
+from quakeyard.risk.intervals import Coverage, rate_spread
 from quakeyard.risk.quadrature import checked_quadrature, shares_outside, warn_of_extrapolation
 
 if TYPE_CHECKING:
@@ -132,7 +132,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Risk:
+class Risk(Coverage):
     """One curve under one hazard. With `upper_bound`, the true values are at most these."""
 
     annual_rate: float
@@ -144,7 +144,6 @@ class Risk:
     verdict: str  # "meets", "misses", or "uncertain" where the interval or the bound holds the target
     share_below_hazard: float
     share_above_hazard: float
-    unknowns: dict[str, float] | None = None  # what widens the interval most, and each one's share
 
 
 def verdict_on(probabilities: Sequence[float], target: Target) -> str:
@@ -167,8 +166,7 @@ def assess_risk(curve: Curve, hazard: HazardCurve, target: Target, names: Mappin
     if not upper_bound and _shares_beta_u(curve) and spread.mean > _SHARED_DOUBT_WARNING * rate > 0:
         warn(
             "Parts that have the same curve may all be weaker than it says (βu). The interval allows for "
-            "that "
-            "and the mean does not, so the mean may be low by a factor of "
+            "that and the mean does not, so the mean may be low by a factor of "
             f"{spread.mean / rate:.2g}. Give them a correlation."
         )
     return Risk(
@@ -181,7 +179,7 @@ def assess_risk(curve: Curve, hazard: HazardCurve, target: Target, names: Mappin
         verdict=verdict,
         share_below_hazard=below,
         share_above_hazard=above,
-        unknowns=spread.causes(names) if rates else None,
+        **vars(spread.coverage(names) if rates else Coverage()),
     )
 
 

@@ -3,10 +3,10 @@
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 
@@ -14,8 +14,7 @@ from quakeyard.files import limits
 from quakeyard.files.errors import InputError, listed_problems, listing, located, require_unique, warn
 from quakeyard.files.reading import read_text
 from quakeyard.studies.keys import Named, describe_problem
-from quakeyard.studies.section import Runnable
-from quakeyard.studies.settings import FORMAT, Settings, study_model
+from quakeyard.studies.settings import FORMAT, Keyed, Settings, study_model
 
 PATH_KEYS = (
     "file|files|ground_files|fit|sites|items|stations|shakemap|uncertainty|locations|fault_tree|catalogs"
@@ -30,16 +29,35 @@ _WINDOWS_PATH = re.compile(rf"""(?x)
 """, re.M)  # fmt: skip
 
 
+S = TypeVar("S", bound=Keyed)
+
+
 @dataclass(frozen=True)
-class LoadedStudy:
-    """`name` is what messages call the study. Its paths are relative to `folder`."""
+class LoadedStudy(Generic[S]):
+    """`name` is what messages call the study. Its paths are relative to `folder`.
+
+    Where only some sections are `wanted`, the rest are computed only as far as those name them.
+    """
 
     settings: Settings
-    entries: dict[Runnable, list[Named]]
+    entries: dict[S, list[Named]]
     folder: Path
     name: str
     currency: str
     is_file: bool
+    wanted: Collection[str] | None = None
+
+    def asked(self, request: "LoadedStudy[S]") -> "LoadedStudy[S]":
+        """With the sections of a request in place of its own, and only those wanted."""
+        given = {section: entries for section, entries in request.entries.items() if entries}
+        catalogs = [*self.settings.catalogs, *request.settings.catalogs]
+        return replace(
+            self,
+            settings=self.settings.model_copy(update={"title": request.settings.title, "catalogs": catalogs}),
+            entries=self.entries | given,
+            is_file=False,
+            wanted=[section.name for section in given],
+        )
 
 
 class KeysError(InputError):
@@ -55,7 +73,7 @@ def mended(text: str) -> str:
     return _WINDOWS_PATH.sub(lambda m: (m[1] or m[3] or "") + re.sub(r"\\+", "/", m[2] or m[4]), text)
 
 
-def read_study(path: Path, sections: tuple[Runnable, ...]) -> LoadedStudy:
+def read_study(path: Path, sections: tuple[S, ...]) -> LoadedStudy[S]:
     text, name = mended(read_text(path, limits.STUDY_BYTES)), str(path)
     try:
         document = tomllib.loads(text)
@@ -81,8 +99,8 @@ def syntax_problem(message: str, text: str, name: str) -> str:
 
 
 def check_study(
-    document: Mapping[str, Any], sections: tuple[Runnable, ...], folder: Path, name: str, text: str = ""
-) -> LoadedStudy:
+    document: Mapping[str, Any], sections: tuple[S, ...], folder: Path, name: str, text: str = ""
+) -> LoadedStudy[S]:
     """A study from its parsed contents."""
     if "format" not in document:
         raise InputError(f"{name}: a study file begins with the line: format = {FORMAT}")

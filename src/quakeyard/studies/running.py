@@ -37,19 +37,14 @@ def working(
             yield runner.tally
 
 
-def run_sections(
-    load: Callable[[], LoadedStudy], lender: Callable[[], LoadedStudy] | None = None
-) -> Computed:
-    """Load a study and compute it, noting the files read and the warnings given.
-
-    `lender` loads another study, whose curves this one may name.
-    """
+def run_sections(load: Callable[[], LoadedStudy[Runnable]], cautions: Iterable[str] = ()) -> Computed:
+    """Load a study and compute it, noting the files read and the warnings given, after those `cautions`."""
     with track_inputs() as hashes, collect_warnings() as warnings:
+        for caution in cautions:
+            warn(caution)
         loaded = load()
         try:
             workspace = open_workspace(loaded)
-            if lender is not None:
-                workspace.borrow_curves(open_workspace(lender()))
             sections = {each.name: each.computation.describe(workspace) for each in _present(loaded)}
         except InputError as error:
             error.args = (f"{loaded.name}: {error}",) if loaded.is_file else error.args
@@ -73,7 +68,7 @@ def run_sections(
     return Computed(about=about, sections=sections)
 
 
-def open_workspace(loaded: LoadedStudy) -> Workspace:
+def open_workspace(loaded: LoadedStudy[Runnable]) -> Workspace:
     """A workspace in which each section has named its curves, and none is computed yet."""
     workspace = Workspace(loaded)
     if loaded.settings.catalogs:
@@ -81,9 +76,10 @@ def open_workspace(loaded: LoadedStudy) -> Workspace:
     if loaded.settings.illustrative:
         warn(f"Illustrative data, not for decisions: {loaded.settings.illustrative}")
     for section, entries in loaded.entries.items():
-        if entries and not section.serves and (own := section.computation).curve:
-            for name in own.curve_names(workspace) if own.curve_names else workspace.entries(section.keys):
-                workspace.offer_curve(name, partial(own.curve, workspace, name))
+        if entries and not section.serves and (computation := section.computation).curve:
+            naming = computation.curve_names
+            for name in naming(workspace) if naming else workspace.entries(section.keys):
+                workspace.offer_curve(name, partial(computation.curve, workspace, name))
     return workspace
 
 
@@ -97,8 +93,10 @@ def with_entries(workspace: Workspace, changed: Iterable[Named]) -> Workspace:
     return open_workspace(replace(workspace.loaded, entries=entries))
 
 
-def _present(loaded: LoadedStudy) -> list[Runnable]:
+def _present(loaded: LoadedStudy[Runnable]) -> list[Runnable]:
     """The sections that will give results."""
+    if loaded.wanted is not None:
+        return [section for section in loaded.entries if section.name in loaded.wanted]
     given = {section.name: section for section, entries in loaded.entries.items() if entries}
     for name, section in given.items():
         if section.needs_served and given.keys().isdisjoint(section.serves):

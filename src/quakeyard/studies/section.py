@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from quakeyard.fragility.curves import Curve
-from quakeyard.studies.keys import Named
 from quakeyard.studies.results import Result
-
-if TYPE_CHECKING:
-    from quakeyard.studies.workspace import Workspace
+from quakeyard.studies.settings import Keyed
+from quakeyard.studies.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -18,17 +16,14 @@ class Computation:
     `curve_names`, which are by default the names of its entries.
     """
 
-    describe: Callable[["Workspace"], Sequence[Result]]
-    curve: Callable[["Workspace", str], Curve] | None = None
-    curve_names: Callable[["Workspace"], Iterable[str]] | None = None
+    describe: Callable[[Workspace], Sequence[Result]]
+    curve: Callable[[Workspace, str], Curve] | None = None
+    curve_names: Callable[[Workspace], Iterable[str]] | None = None
 
 
-class Runnable(Protocol):
+class Runnable(Keyed, Protocol):
     """A section that `serves` others has no computation or results of its own."""
 
-    def __hash__(self) -> int: ...
-    @property
-    def name(self) -> str: ...
     @property
     def serves(self) -> tuple[str, ...]: ...
     @property
@@ -36,7 +31,5 @@ class Runnable(Protocol):
     @property
     def shakes(self) -> bool: ...
 
-    @property
-    def keys(self) -> type[Named]: ...
     @property
     def computation(self) -> Computation: ...

@@ -2,13 +2,12 @@
 
 from functools import cache
 from types import GenericAlias
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Protocol
 
 from pydantic import Field, create_model
 
 from quakeyard.files.measures import PGA
-from quakeyard.studies.keys import Keys, Levels, Measure, Names, Number, Years, or_table
-from quakeyard.studies.section import Runnable
+from quakeyard.studies.keys import Keys, Levels, Measure, Named, Names, Number, Years, or_table
 
 FORMAT = 1
 
@@ -52,8 +51,20 @@ class Settings(Keys):
     analysis: Analysis = Field(default_factory=Analysis)
 
 
+class Keyed(Protocol):
+    """A section, as far as reading a study needs it."""
+
+    def __hash__(self) -> int: ...
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def keys(self) -> type[Named]: ...
+
+
 @cache
-def study_model(sections: tuple[Runnable, ...]) -> type[Settings]:
+def study_model(sections: tuple[Keyed, ...]) -> type[Settings]:
     """The settings, with a list of entries for each section."""
     lists: Any = {
         each.name: (

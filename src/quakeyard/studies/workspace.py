@@ -11,12 +11,12 @@ from quakeyard.files.errors import InputError, listing, located, unknown, warn
 from quakeyard.files.reading import resolve_path
 from quakeyard.fragility.cataloging import Catalog, load_catalog
 from quakeyard.fragility.curves import Curve
-from quakeyard.fragility.realizations import unknowns
+from quakeyard.fragility.realizations import basic_curves
 from quakeyard.fragility.states import CurveSet, DamageStates, states_of
 from quakeyard.risk.rates import Target
 from quakeyard.studies.keys import Named, in_measure
 from quakeyard.studies.loading import LoadedStudy
-from quakeyard.systems.assets import Asset, warn_of_position
+from quakeyard.systems.assets import Asset, State, states_from, warn_of_position
 from quakeyard.systems.substations import substation_template, template_name
 
 T = TypeVar("T")
@@ -33,11 +33,12 @@ class Workspace:
         self.levels: Array = in_measure(self.settings.analysis.levels, self.measure)
         self.sources_used: dict[str, str] = {}
         self.states_taken: dict[str, dict[str, None]] = {}
-        self.curve_names: dict[int, str] = {}  # what each uncertain curve was first called, by its id
+        self.curve_names: dict[int, str] = {}  # what each basic curve was first called, by its id
         self.section_names = {section.keys: section.name for section in loaded.entries}
         self._entries: dict[type, Any] = {
             section.keys: {entry.name: entry for entry in own} for section, own in loaded.entries.items()
         }
+        self._named: list[Curve] = []  # kept, so that no other takes their ids
         self._curves: dict[str, Callable[[], Curve]] = {}
         self._made: dict[tuple[Any, str], Any] = {}
         self._making: list[tuple[Any, str]] = []
@@ -60,6 +61,10 @@ class Workspace:
         """The entries, by name, of the section that has those keys."""
         return self._entries[kind]
 
+    def listed(self, section: str) -> list[Any]:
+        """A section's entries, for one that lies before it and so does not know its keys."""
+        return next(entries for each, entries in self.loaded.entries.items() if each.name == section)
+
     def find(self, kind: type[N], name: str | None) -> N:
         """The entry of that name or, with no name, the only one."""
         entries, section = self.entries(kind), self.section_names[kind]
@@ -77,42 +82,47 @@ class Workspace:
         if self._curves.setdefault(name, make) is not make:
             raise InputError(f'two sections give a curve named "{name}". Rename one.')
 
-    def borrow_curves(self, other: "Workspace") -> None:
-        self._curves = other._curves | self._curves
-        self.states_horizontal = other.states_horizontal = self.states_horizontal or other.states_horizontal
-
     def curve(self, name: str) -> Curve:
         """A curve of the study, one of its states or modes as "name/state", a template, or a catalog id."""
         curve = self._look_up(name)
         self.sources_used[name] = curve.source
-        for each in unknowns(curve):
-            is_published = ": " in each.source and self.catalog.members(each.source.partition(": ")[0])
-            self.curve_names.setdefault(
-                id(each), each.source.partition(": ")[0] if is_published else f'"{name}"'
-            )
+        self.name_curve(curve, name)
         return curve
 
-    def failing(self, name: str, state: str | None) -> Curve:
-        """A curve as working or failed. One with states fails at `state`, or else at its first."""
-        curve = self.curve(name)
-        if not isinstance(curve, DamageStates):
-            if state not in (None, "failed"):
-                raise InputError(f'fails_at is "{state}", but "{name}" has no damage states.')
-            return curve
-        taken = self.state_taken(name, state, None)
-        if state is None:
-            warn(f'"{name}" is taken to fail at its mildest state, "{taken}". Choose another with fails_at.')
-        return curve[taken]
+    def name_curve(self, curve: Curve, name: str) -> None:
+        """The curves within it that have no name yet take this one, or their id in the catalog."""
+        for each in basic_curves(curve):
+            if id(each) not in self.curve_names:
+                origin, colon, _ = each.source.partition(": ")
+                self.curve_names[id(each)] = origin if colon and self.catalog.members(origin) else f'"{name}"'
+                self._named.append(each)
 
-    def state_taken(self, name: str, state: str | None, usual: str | None) -> str:
-        """It is noted for the report."""
-        states = states_of(self.curve(name))
-        taken = state or (usual if usual in states else next(iter(states)))
-        if taken not in states:
-            raise unknown("damage state", taken, states)
-        if len(states) > 1:
+    def states(self, name: str, fails_at: str | None, usual: str | None = None) -> tuple[State, ...]:
+        """Those of an asset that has this curve, and stops working at `fails_at`.
+
+        By default that is the `usual` state or else the mildest. It is noted for the report.
+        """
+        curve = self.curve(name)
+        known = states_of(curve)
+        taken = fails_at or (usual if usual and usual in known else next(iter(known)))
+        if taken not in known and not isinstance(curve, DamageStates):
+            raise InputError(f'fails_at is "{taken}", but "{name}" has no damage states.')
+        if taken not in known:
+            raise unknown("damage state", taken, known)
+        if len(known) > 1:
             self.states_taken.setdefault(name, {})[taken] = None
-        return taken
+        return states_from(curve, taken)
+
+    def failing(self, name: str, fails_at: str | None = None) -> Curve:
+        """A curve as working or failed."""
+        states = self.states(name, fails_at)
+        failed = Asset(name, states).failed
+        if len(states) > 1 and not fails_at and not name.endswith(f"/{failed.name}"):
+            warn(
+                f'"{name}" is taken to fail at its mildest state, "{failed.name}". '
+                f'Choose another with fails_at, or by its name, as in "{name}/{states[-1].name}".'
+            )
+        return failed.curve
 
     def require_curve(self, name: str) -> None:
         """That there is such a curve, or one that it may be a state of. None of the study's is computed."""

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import log_ndtr
 
-from quakeyard.files.arrays import Array
+from quakeyard.files.arrays import Array, spread_evenly
 
 _CENTRES = 48
 _REACH = 3.5  # of a bump, in standard deviations of the histories' measures
@@ -116,8 +116,8 @@ def fit_plane(logs: Array, failed: Array, groups: Array, onset: float) -> Probit
 def fit_surface(logs: Array, failed: Array, groups: Array, onset: float) -> Probit:
     """The plane, and then Gaussian bumps where it leaves the outcome in doubt (a sparse Gaussian process)."""
     plane = fit_plane(logs, failed, groups, onset)
-    doubt = np.cumsum(np.exp(-(plane.scores(logs) ** 2) / 4))
-    rows = np.unique(np.searchsorted(doubt, (np.arange(_CENTRES) + 0.5) / _CENTRES * doubt[-1]))
+    doubt = np.exp(-(plane.scores(logs) ** 2) / 4)
+    rows = np.unique(spread_evenly(doubt, _CENTRES))
     centres = plane.places(logs[rows])
     mixing = np.linalg.inv(np.linalg.cholesky(_bumps(centres, centres) + 1e-4 * np.eye(rows.size))).T
     return replace(plane, centres=centres, mixing=mixing)._fitted(logs, failed, groups, plane.coefficients)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from quakeyard.files.arrays import Array
+from quakeyard.files.arrays import Array, spread_evenly
 from quakeyard.files.measures import PGA
 from quakeyard.fragility.curves import Curve, Draws
 from quakeyard.hazard.events import Events
@@ -124,8 +124,7 @@ def _neighbours(events: Events, onset: float) -> _Neighbours:
         shares = shares * events.annual_rates[order[near]]
         weights.append(shares.sum())
         if near.size > _MOST:
-            picks = np.searchsorted(np.cumsum(shares), (np.arange(_MOST) + 0.5) / _MOST * shares.sum())
-            picks, shares = np.unique(picks, return_counts=True)
+            picks, shares = np.unique(spread_evenly(shares, _MOST), return_counts=True)
             near = near[picks]
         found.append((order[near], np.full(near.size, number), level - peaks[near], shares / shares.sum()))
     rows, levels, log_scales, shares = map(np.concatenate, zip(*found, strict=True))

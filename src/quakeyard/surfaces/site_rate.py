@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
-from quakeyard.files.arrays import Array
+from quakeyard.files.arrays import Array, spread_evenly
 from quakeyard.files.errors import listing, warn
 from quakeyard.files.measures import PGA, period_of
 from quakeyard.hazard.events import Events, ModelledEvents, logs_of
@@ -60,9 +60,11 @@ def site_rate(histories: Histories, events: Events) -> SiteRate:
     # The rate's growth with each event's z, summed over a sample drawn in proportion to it.
     growth = events.annual_rates * np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi) / rate
     gradient = (
-        sharpening * growth.sum() * fit.gradients(logs_of(events, measures, _sample(growth))).mean(axis=0)
+        sharpening
+        * growth.sum()
+        * fit.gradients(logs_of(events, measures, spread_evenly(growth, _SAMPLE))).mean(axis=0)
     )
-    typical = logs_of(events, measures, _sample(parts))
+    typical = logs_of(events, measures, spread_evenly(parts, _SAMPLE))
     shapes = typical - typical[:, :1]
     unfamiliar, lacking = (
         _share_unfamiliar(histories, fit, measures, shapes),
@@ -101,7 +103,7 @@ def _sharpening(histories: Histories, events: Events, measures: tuple[str, ...],
         return 1.0
     # As strong as those that bring the risk, but of every shape.
     levels = events.measures[PGA]
-    strong = np.flatnonzero(levels >= np.quantile(levels[_sample(parts)], 0.02) / 2)
+    strong = np.flatnonzero(levels >= np.quantile(levels[spread_evenly(parts, _SAMPLE)], 0.02) / 2)
     if strong.size < _FEWEST_FOR_ROUGHNESS:
         return 1.0
     logs = logs_of(events, measures, strong[:: math.ceil(strong.size / _SAMPLE)])
@@ -118,18 +120,14 @@ def _strays(shapes: Array, columns: list[int]) -> Array:
     return np.diag(np.linalg.inv(covariance))[np.array(columns) - 1] ** -0.5
 
 
-def _sample(weights: Array) -> Array:
-    """Rows drawn evenly through the running sum of `weights`."""
-    sums = np.cumsum(weights)
-    return np.searchsorted(sums, (np.arange(_SAMPLE) + 0.5) / _SAMPLE * sums[-1])
-
-
 def _shape(events: Events, measures: tuple[str, ...], parts: Array) -> dict[str, float]:
     """The usual shape of all events, harmful or not, at the levels of PGA that bring the risk."""
     logs = np.log(events.measures[PGA])
     bins = ((logs - logs.min()) / 0.2).astype(int)
     chances = np.bincount(bins, parts) / np.maximum(np.bincount(bins, events.annual_rates), 1e-300)
-    usual = logs_of(events, measures, _sample(events.annual_rates * chances[bins])).mean(axis=0)
+    usual = logs_of(events, measures, spread_evenly(events.annual_rates * chances[bins], _SAMPLE)).mean(
+        axis=0
+    )
     return dict(zip(measures, np.exp(usual - usual[0]).tolist(), strict=True))
 
 

@@ -1,15 +1,18 @@
-"""The parts of a facility or a grid: how each is damaged, and what that costs in service, money and time."""
+"""Assets, and networks of them: how each is damaged, and what that costs in service, money and time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, located, require_range, warn
-from quakeyard.fragility.curves import Curve
-from quakeyard.fragility.states import reaching
+from quakeyard.fragility.curves import Curve, common_measure
+from quakeyard.fragility.states import reaching, states_of
+
+NOWHERE = (math.nan, math.nan)
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class State:
     cost: float = 0.0
     repair: float | None = None
     repair_deviation: float = 0.0
+    name: str = "failed"
 
     def __post_init__(self) -> None:
         require_range("functionality", self.functionality, 0, 1)
@@ -31,34 +35,88 @@ class State:
 
 @dataclass(frozen=True)
 class Asset:
-    """One part, with its states from mildest to worst. With none, it never fails."""
+    """A thing that we own, with its states from mildest to worst. With none, it never fails.
+
+    It may be a part of a system or a yard, an element of a grid, an item in a room, or a whole site.
+    """
 
     name: str
     states: tuple[State, ...] = ()
-    kind: str = ""
-    aliases: tuple[str, ...] = ()  # other names that it answers to
-    groups: tuple[str, ...] | None = None  # for correlation. By default its kind.
+    groups: tuple[str, ...] = field(default=(), kw_only=True)  # what it shares with others, for correlation
+    kind: str = field(default="", kw_only=True, repr=False)  # which spares fit it
+    curve_name: str = field(default="", kw_only=True, repr=False)  # assets that have the same are a class
+    aliases: tuple[str, ...] = field(default=(), kw_only=True, repr=False)  # other names that it answers to
+    place: tuple[float, float] = field(default=NOWHERE, kw_only=True, repr=False, compare=False)
+
+    @property
+    def curves(self) -> tuple[Curve, ...]:
+        return tuple(state.curve for state in self.states)
+
+    @property
+    def first_out(self) -> int:
+        """The position of the mildest state in which it no longer works in full."""
+        return next((number for number, state in enumerate(self.states) if state.functionality < 1), 0)
+
+    @property
+    def failed(self) -> State:
+        return self.states[self.first_out]
 
     def reached(self, intensities: Array) -> Array:
         """The probability of reaching each state (states × intensities)."""
         if not self.states:
             return np.zeros((0, intensities.size))
-        return reaching(np.array([state.curve(intensities) for state in self.states]))
+        return reaching(np.array([curve(intensities) for curve in self.curves]))
 
-    def with_curves(self, curves: Sequence[Curve]) -> "Asset":
+    def with_curves(self, curves: Sequence[Curve]) -> Self:
         """The same asset after a retrofit. Its states keep their consequences."""
-
         if len(curves) != len(self.states):
-            with located(f'"{self.name}"'):
-                raise InputError(
-                    f"it has {len(self.states)} damage states, but its new curve has {len(curves)}."
-                )
+            raise InputError(
+                f'"{self.name}" has {len(self.states)} damage states, but its new curve has {len(curves)}.'
+            )
         pairs = zip(self.states, curves, strict=True)
         return replace(self, states=tuple(replace(state, curve=curve) for state, curve in pairs))
 
 
+def states_from(curve: Curve, fails_at: str) -> tuple[State, ...]:
+    """A curve's states, for an asset that works in full below the state `fails_at`, and not from there on.
+
+    >>> from quakeyard import catalog
+    >>> states = states_from(catalog("hazus/substation-low-voltage-anchored"), "extensive")
+    >>> [state.functionality for state in states]
+    [1.0, 1.0, 0.0, 0.0]
+    """
+    curves = states_of(curve)
+    first_out = list(curves).index(fails_at)
+    return tuple(
+        State(each, 1.0 if number < first_out else 0.0, name=name)
+        for number, (name, each) in enumerate(curves.items())
+    )
+
+
+A = TypeVar("A", bound=Asset)
+Retrofit = Mapping[str, Sequence[Curve]]  # new curves for some assets, by name: one for each state
+
+
+def retrofitted(assets: Iterable[A], curves: Retrofit) -> tuple[A, ...]:
+    return tuple(each.with_curves(curves[each.name]) if each.name in curves else each for each in assets)
+
+
+def curves_of(assets: Iterable[Asset]) -> list[Curve]:
+    return [state.curve for asset in assets for state in asset.states]
+
+
+def shared_measure(assets: Iterable[Asset]) -> str:
+    """The one measure of all their curves. It is blank if none of them depends on the shaking."""
+    return common_measure((asset.name, state.curve) for asset in assets for state in asset.states)
+
+
+def exposed_places(assets: Iterable[Asset]) -> Array:
+    """Rows of latitude and longitude, with NaN for an asset that has no place or cannot be damaged."""
+    return np.array([asset.place if asset.states else NOWHERE for asset in assets])
+
+
 class Network(Protocol):
-    """Anything whose service depends on its assets: a facility, or a grid."""
+    """Anything whose service depends on its assets: a facility, a yard or a grid."""
 
     @property
     def assets(self) -> tuple[Asset, ...]: ...
@@ -69,17 +127,6 @@ class Network(Protocol):
 
     def lost(self, functionality: Array) -> Array:
         """The service lost, in the unit of `demand`, for each row of functionalities (rows × assets)."""
-
-
-def sampled_states(reached: Array, uniforms: Array) -> Array:
-    """The one sampler of damage. An asset is in the worst state whose chance is above its random number.
-
-    `reached` has the states along its first axis, and 0 is undamaged.
-    """
-    states = np.zeros(uniforms.shape, np.uint8)
-    for chances in reached:
-        states += uniforms < chances
-    return states
 
 
 def listed(marked: Array) -> Array:

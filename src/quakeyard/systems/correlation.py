@@ -15,6 +15,7 @@ from scipy.special import ndtr, ndtri
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, located, require_range, unknown
+from quakeyard.systems.assets import Asset
 
 EVERY_PART = "all"
 REPLICATES = 8
@@ -22,49 +23,41 @@ _REACH = 8.5
 _SPACING = 0.5
 _MOST_NODES = 60_000
 _ROUGH_NODES = 128
+_SOBOL_POINTS = 1024
 _AT_ONCE = 2_000_000
-_AGREEMENT = (
-    2e-3  # between the trapezoid rule and every second node of it, whose error is about the root of its own
-)
+# Between the trapezoid rule and every second node of it, whose error is about the root of the rule's.
+_AGREEMENT = 2e-3
 Correlation = float | Mapping[str, float]
 
 
-def factor_loadings(groups: Mapping[str, Sequence[str] | None], correlation: Correlation) -> Array:
-    """ℓ (components × factors). Two parts' correlation is the sum over the groups that they share.
-
-    `groups` has each part's, or None for one that fails whatever the shaking.
-    """
+def factor_loadings(assets: Sequence[Asset], correlation: Correlation) -> Array:
+    """ℓ (assets × factors). Two assets' correlation is the sum over the groups that they share."""
     shares = dict(correlation) if isinstance(correlation, Mapping) else {EVERY_PART: correlation}
-    known = {EVERY_PART, *(group for each in groups.values() for group in each or ())}
+    # What fails whatever the shaking has no capacity.
+    shaken = {row: asset for row, asset in enumerate(assets) if any(curve.measure for curve in asset.curves)}
+    known = {EVERY_PART, *(group for asset in shaken.values() for group in asset.groups)}
     for group, share in shares.items():
         if group not in known:
             raise unknown("group", group, sorted(known))
         with located("impossible correlation"):
             require_range("it" if group == EVERY_PART else f'that of "{group}"', share, 0, 1)
-    shares = {group: share for group, share in shares.items() if share > 0}
-    variances = np.zeros((len(groups), len(shares)))
-    for row, (name, its) in zip(variances, groups.items(), strict=True):
-        if shares and its is not None:
-            row[:] = [share * (group == EVERY_PART or group in its) for group, share in shares.items()]
-            if row.sum() > 1 + 1e-9:
-                raise InputError(
-                    f'impossible correlation: those of the groups of "{name}" add to '
-                    f"{row.sum():g}, which is more than 1."
-                )
+    variances = np.zeros((len(assets), len(shares)))
+    for row, asset in shaken.items() if any(shares.values()) else ():
+        variances[row] = [
+            share if group in (EVERY_PART, *asset.groups) else 0 for group, share in shares.items()
+        ]
+        if (total := variances[row].sum()) > 1 + 1e-9:
+            raise InputError(
+                f'impossible correlation: those of the groups of "{asset.name}" add to {total:g}, '
+                "which is more than 1."
+            )
     return np.sqrt(variances[:, variances.any(axis=0)])
 
 
-def own_spread(loadings: Array) -> Array:
+def unshared_spread(loadings: Array) -> Array:
     """s for each row of ℓ."""
     left = 1 - (loadings**2).sum(axis=1)
     return np.sqrt(np.where(left > 1e-9, left, 0.0))
-
-
-def correlated(uniforms: Array, loadings: Array, factors: Array) -> Array:
-    """One part's random numbers, drawn toward the common factors (factors × samples) by its row of ℓ."""
-    if not loadings.any():
-        return uniforms
-    return ndtr(loadings @ factors + own_spread(loadings[None]) * ndtri(np.maximum(uniforms, 1e-300)))
 
 
 @cache
@@ -88,7 +81,6 @@ class Factors:
     """The loadings of each kind of component, and the rule for integrating over the factors."""
 
     loadings: Array
-    sobol_points: int = 1024
     most_nodes: int = _MOST_NODES
 
     def _spacings(self) -> Array | None:
@@ -96,7 +88,7 @@ class Factors:
 
         None calls for sampling.
         """
-        spread, steps = own_spread(self.loadings), []
+        spread, steps = unshared_spread(self.loadings), []
         for column in self.loadings.T:
             members = column > 0
             if (column[members] > 1 - 1e-9).all():
@@ -121,15 +113,18 @@ class Factors:
 
         The result is replicates × values × columns. Quadrature has one replicate.
         """
-        steps, spread, results = self._spacings(), own_spread(self.loadings)[:, None], []
-        spread, grids = np.maximum(spread, 1e-30), {}  # with no spread of its own, Φ becomes a step
+        if not self.loadings.size or not probabilities.size:
+            return function(probabilities)[None]
+        steps = self._spacings()
+        spread = np.maximum(unshared_spread(self.loadings), 1e-30)[:, None]  # with none, Φ becomes a step
+        grids, results = {}, []
 
         def given(limits: Array, nodes: Array) -> Array:
             return function(ndtr((limits[:, None] - self.loadings @ nodes) / spread))
 
         for limits in ndtri(probabilities.T):
             if steps is None:
-                nodes, weights = _sobol_rule(self.loadings.shape[1], self.sobol_points)
+                nodes, weights = _sobol_rule(self.loadings.shape[1], _SOBOL_POINTS)
                 results.append(weights @ given(limits, nodes).T)
                 continue
             for halving in range(12):
@@ -147,8 +142,8 @@ class Factors:
         """The first value of `expect`, by one short rule for all of very many columns."""
         if not self.loadings.size:
             return function(probabilities)[0]
-        spread = np.maximum(own_spread(self.loadings), 1e-30)[:, None, None]
-        if self.loadings.shape[1] == 1 and not own_spread(self.loadings)[self.loadings[:, 0] > 0].any():
+        spread = np.maximum(unshared_spread(self.loadings), 1e-30)[:, None, None]
+        if self.loadings.shape[1] == 1 and not unshared_spread(self.loadings)[self.loadings[:, 0] > 0].any():
             return self.expect(function, probabilities)[0, 0]
         steps = replace(self, most_nodes=_ROUGH_NODES)._spacings()
         if steps is None or not steps.all():

@@ -1,4 +1,4 @@
-"""Any network as a curve: the chance that it loses more than a share of its service."""
+"""A network as a curve: the chance that it loses more than a share of its service."""
 
 import math
 from collections.abc import Sequence
@@ -9,38 +9,46 @@ from itertools import product
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.fragility.curves import Composite, Curve, Draws, all_breaks
-from quakeyard.fragility.realizations import by_sampling
-from quakeyard.fragility.states import reaching
-from quakeyard.systems.assets import Network, look_up, padded, sampled_states, state_table
+from quakeyard.fragility.curves import Curve, all_breaks
+from quakeyard.fragility.states import in_states, reaching
+from quakeyard.systems.assets import Network, curves_of, look_up, padded, state_table
+from quakeyard.systems.correlation import Factors
+from quakeyard.systems.damage import Sampler, distinct_rows, sampled_states
+from quakeyard.systems.network_curve import NetworkCurve
 
 MOST_COMBINATIONS = 1000
+_MOST_NODES = 2000  # of the rule over the common factors, each of which meets every combination
 _FEW_SAMPLES = 500
-_AT_ONCE = 5_000_000  # states
+_AT_ONCE = 5_000_000  # states, or combinations of them
 
 
 @dataclass(frozen=True, eq=False)
-class ServiceCurve(Composite):
+class ServiceCurve(NetworkCurve):
     """It is exact where the assets' states have few combinations. Otherwise its mean is `sampled`."""
 
     network: Network = field(repr=False)
     share: float
     sampled: Curve = field(repr=False)
+    loadings: Array = field(repr=False)
 
     @property
     def _parts(self) -> Sequence[Curve]:
-        return [state.curve for asset in self.network.assets for state in asset.states]
+        return curves_of(self.network.assets)
 
     @property
     def _breaks(self) -> tuple[float, ...]:
-        return all_breaks(self._parts if self.is_exact else [self.sampled])
+        return all_breaks(self._parts if self._is_exact else [self.sampled])
 
     @cached_property
     def _counts(self) -> list[int]:
         return [len(asset.states) for asset in self.network.assets]
 
     @property
-    def is_exact(self) -> bool:
+    def _factors(self) -> Factors:
+        return Factors(np.repeat(self.loadings, self._counts, axis=0), _MOST_NODES)
+
+    @property
+    def _is_exact(self) -> bool:
         return math.prod(count + 1 for count in self._counts) <= MOST_COMBINATIONS
 
     def _fails(self, states: Array) -> Array:
@@ -49,38 +57,33 @@ class ServiceCurve(Composite):
 
     @cached_property
     def _failing(self) -> Array:
-        return self._fails(np.array(list(product(*(range(count + 1) for count in self._counts))))).astype(
-            float
-        )
+        """For every combination of states."""
+        return self._fails(np.array(list(product(*(range(count + 1) for count in self._counts)))))
 
     def _by_asset(self, table: Array) -> list[Array]:
         return [reaching(rows) for rows in np.split(table, np.cumsum(self._counts)[:-1])]
 
-    def _joined(self, table: Array, intensities: Array) -> Array:
-        if not self.is_exact:
-            return self.sampled(intensities)
+    def _given_factors(self, table: Array) -> Array:
+        pieces = np.array_split(table, 1 + self._failing.size * table.shape[1] // _AT_ONCE, axis=1)
+        return np.hstack([self._summed_over_states(piece) for piece in pieces])
+
+    def _summed_over_states(self, table: Array) -> Array:
         chances = self._failing[:, None]
         for reached in self._by_asset(table):
-            in_state = -np.diff(reached, axis=0, prepend=1.0, append=0.0)
-            by_state = chances.reshape(len(in_state), -1, chances.shape[-1])
-            chances = (by_state * in_state[:, None, :]).sum(axis=0)
-        return np.clip(chances[0], 0, 1)
+            by_state = np.array(np.split(chances, len(reached) + 1))
+            chances = (by_state * in_states(reached)[:, None, :]).sum(axis=0)
+        return chances
 
-    def _realized(self, intensities: Array, draws: Draws) -> Array:
-        table = self._realized_table(intensities, draws)
-        if self.is_exact or table.shape[1] == 1:
-            return super()._realized(intensities, draws)
-        return by_sampling(table, self._table(intensities), self.sampled(intensities), self._few)
+    def _sampled(self, intensities: Array) -> Array:
+        return self.sampled(intensities)
 
-    def _few(self, table: Array) -> Array:
+    def _sampled_roughly(self, table: Array) -> Array:
         reached = padded(self._by_asset(table))
-        uniforms = np.random.default_rng(0).random((_FEW_SAMPLES, len(self._counts)))
-        marks = np.random.default_rng(1).integers(0, 2**62, len(self._counts))  # to tell equal samples by
-        pieces, shares = 1 + reached[0].size * _FEW_SAMPLES // _AT_ONCE, []
-        for piece in np.array_split(reached, pieces, axis=2):
-            chances = piece.transpose(0, 2, 1)[:, :, None, :]
-            states = sampled_states(chances, np.broadcast_to(uniforms, (piece.shape[2], *uniforms.shape)))
-            states = states.reshape(-1, marks.size)
-            _, firsts, alike = np.unique(states @ marks, return_index=True, return_inverse=True)
+        capacities = Sampler(self.loadings, _FEW_SAMPLES, [0]).capacities
+        shares = []
+        for piece in np.array_split(reached, 1 + reached[0].size * _FEW_SAMPLES // _AT_ONCE, axis=2):
+            states = sampled_states(piece.transpose(0, 2, 1)[:, :, None, :], capacities)
+            states = states.reshape(-1, len(self._counts))
+            firsts, alike = distinct_rows(states)
             shares.append(self._fails(states[firsts])[alike].reshape(-1, _FEW_SAMPLES).mean(axis=1))
         return np.concatenate(shares)

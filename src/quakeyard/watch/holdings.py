@@ -1,24 +1,20 @@
 """The user's sites and grids, and what one earthquake does to them."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from quakeyard.files.errors import InputError, collect_warnings, warn
-from quakeyard.files.geography import EARTH_RADIUS, on_sphere
+from quakeyard.files.errors import InputError, collect_warnings
+from quakeyard.files.geography import EARTH_RADIUS, FAR_KM, on_sphere
 from quakeyard.files.reading import held_in_memory, track_inputs
 from quakeyard.hazard.laws.ground_motion import DEFAULT_MODEL, SUBDUCTION, SUBDUCTION_MODEL, mechanism_of
-from quakeyard.results import Results, results_of
+from quakeyard.results import Results
 from quakeyard.risk.after.site_files import read_sites
-from quakeyard.risk.after.sites import FAR_KM
-from quakeyard.running import load_study
+from quakeyard.running import compute, load_study
 from quakeyard.sections.grids.keys import Grid
-from quakeyard.studies.loading import LoadedStudy
-from quakeyard.studies.running import open_workspace, run_sections, working
+from quakeyard.studies.running import open_workspace, working
 from quakeyard.watch.feed import Quake
 from quakeyard.watch.journal import digest
 
@@ -76,16 +72,13 @@ class Holdings:
         self._stamps: dict[Path, Any] = {}
         self.refresh()
 
-    def _lender(self) -> LoadedStudy:
-        return load_study(self._study or {"format": 1})
-
     def refresh(self) -> None:
         if self._stamps and all(_stamp(path) == stamp for path, stamp in self._stamps.items()):
             return
         with track_inputs() as read, collect_warnings() as warnings, working():
-            workspace = open_workspace(self._lender())
+            workspace = open_workspace(load_study(self._study or {"format": 1}))
             sites = read_sites(self._sites, workspace.curve, self._curve)
-            places = [np.column_stack([sites.latitude, sites.longitude]), *sites.points.values()]
+            places = [sites.places, *sites.points.values()]
             for name in workspace.entries(Grid):
                 from quakeyard.sections.grids.compute import model
 
@@ -96,7 +89,8 @@ class Holdings:
             raise InputError(
                 f"{self._sites}: no site has coordinates, so no earthquake would seem to matter."
             )
-        self.sites, self.warnings, self.has_grids = sites, warnings, bool(workspace.entries(Grid))
+        self.sites, self.warnings = sites, warnings
+        self.grids = [grid.for_any_earthquake() for grid in workspace.entries(Grid).values()]
         self._points, self.mark = on_sphere(*known.T), digest(known.tobytes())
         self._stamps = {path: _stamp(path) for path in read}
 
@@ -115,33 +109,12 @@ class Holdings:
             "scenarios": scenario | ({"curve": self._curve} if self._curve else {}),
         }
         with working(), held_in_memory(files):
-            if self.has_grids:
+            if self.grids:
                 try:
-                    return self._run(request, cautions, with_grids=True)
+                    return compute(request | {"grids": self.grids}, within=self._study, cautions=cautions)
                 except InputError as error:
                     cautions = [*cautions, f"The load lost is unknown: {error}"]
-            return self._run(request, cautions, with_grids=False)
-
-    def _run(self, request: Mapping[str, Any], cautions: list[str], with_grids: bool) -> Results:
-        computed = run_sections(partial(self._joined, request, cautions, with_grids), self._lender)
-        return results_of(computed)
-
-    def _joined(self, request: Mapping[str, Any], cautions: list[str], with_grids: bool) -> LoadedStudy:
-        """The user's study, with only its grids left, and with this earthquake as their scenario."""
-        for message in cautions:
-            warn(message)
-        own, theirs = load_study(request), self._lender()
-        entries = {
-            section: [
-                each.model_copy(update={"scenario": None, "fields": None, "fields_of": "years"})
-                for each in theirs.entries[section]
-            ]
-            if with_grids and section.keys is Grid
-            else mine
-            for section, mine in own.entries.items()
-        }
-        settings = theirs.settings.model_copy(update={"title": own.settings.title})
-        return replace(theirs, settings=settings, entries=entries, is_file=False)
+            return compute(request, within=self._study, cautions=cautions)
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

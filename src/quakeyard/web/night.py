@@ -86,7 +86,7 @@ def _view(crews: int | None, workspace: Workspace, entry: Scenario, seen: Inspec
     )
     earthquake = ScenarioResult(name=entry.name, description=source.description, epicentre=source.epicentre)
     result, mapped = assessed(workspace, entry, earthquake, seen), seen.mapped
-    states = {name: list(each) for name, each in mapped.states.items()}
+    states = {name: [state.name for state in asset.states] for name, asset in mapped.assets.items()}
     return plain(
         {
             "title": f"{workspace.settings.title}: {entry.name}",

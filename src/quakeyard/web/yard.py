@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 from fastapi import APIRouter, Body, Request
 
 from quakeyard.display.symbols import STROKES
@@ -14,7 +13,7 @@ from quakeyard.display.wires import as_placed
 from quakeyard.files.errors import InputError, collect_warnings
 from quakeyard.files.plain import plain
 from quakeyard.files.reading import confined_to
-from quakeyard.hazard.maps.fields import Fields
+from quakeyard.hazard.shaking import one_level
 from quakeyard.report.document import environment
 from quakeyard.results import document_of, results_of
 from quakeyard.risk.outages.stories import story_of
@@ -132,6 +131,6 @@ def follow_outage(study: str, document: Document, broken: Annotated[list[str], B
         entry = next(iter(workspace.entries(System).values()), None)
         if entry is None or not entry.loads:
             raise InputError("Give a part a load, to see what an outage costs.")
-        simulation = simulation_of(workspace, entry.name, Fields(np.zeros((1, 1)), np.ones(1), annual=False))
+        simulation = simulation_of(workspace, entry.name, one_level(0.0, 1))
         steps, energy = story_of(simulation, broken)
     return plain({"steps": steps, "energy": energy, "demand": simulation.network.demand})

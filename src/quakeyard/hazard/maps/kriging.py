@@ -11,7 +11,7 @@ from quakeyard.files.errors import InputError, warn
 from quakeyard.files.geography import distance_km
 from quakeyard.files.measures import PGA, require_same_measure
 from quakeyard.hazard.laws.attenuation_fits import FittedLaw, fit_one_event
-from quakeyard.hazard.maps.shaking import Shaking
+from quakeyard.hazard.maps.one_earthquake import ShakingMap
 from quakeyard.hazard.maps.stations import Stations
 
 MOST_STATIONS = 3000
@@ -75,7 +75,7 @@ def krige(latitude: Array, longitude: Array, residuals: Array) -> Kriging:
 
 
 @dataclass(frozen=True, eq=False)
-class StationShaking(Shaking):
+class StationShaking(ShakingMap):
     """Shaking estimated from the peaks that stations recorded."""
 
     description: str

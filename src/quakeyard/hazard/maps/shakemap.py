@@ -18,7 +18,7 @@ from quakeyard.files.geography import require_coordinates, wrap_longitude
 from quakeyard.files.markup import Element, parse_xml
 from quakeyard.files.measures import MMI, PGA, dimension_of, period_of
 from quakeyard.files.reading import AnyPath, decode, read_bytes
-from quakeyard.hazard.maps.shaking import Shaking
+from quakeyard.hazard.maps.one_earthquake import ShakingMap
 
 
 def _field(measure: str) -> str:
@@ -49,7 +49,7 @@ class _Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class ShakeMap(Shaking):
+class ShakeMap(ShakingMap):
     """A map of one earthquake's shaking, interpolated bilinearly."""
 
     description: str

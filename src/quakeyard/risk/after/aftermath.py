@@ -3,36 +3,82 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
-from quakeyard.files.arrays import Array
+from quakeyard.files.arrays import Array, numbered
 from quakeyard.files.errors import listing, warn
-from quakeyard.fragility.states import reaching
-from quakeyard.risk.after.findings import in_states
+from quakeyard.files.measures import PGA
+from quakeyard.fragility.states import in_states, reaching
+from quakeyard.hazard.maps.one_earthquake import ShakingMap
 from quakeyard.risk.after.inspections import Inspected, Mapped, betas_of, margins_of
-from quakeyard.risk.after.sites import Assessment, under_uncertainty
-from quakeyard.systems.assets import Asset, sampled_states
+from quakeyard.risk.after.sites import reached_under_uncertainty
+from quakeyard.risk.intervals import weightiest
+from quakeyard.systems.assets import Asset, exposed_places, shared_measure
+from quakeyard.systems.damage import Sampler, sampled_states
 
 # Those of substations in FEMA's Hazus-MH 2.1, table 15.27.
 USUAL_RATIOS = {"slight": 0.05, "moderate": 0.11, "extensive": 0.55, "complete": 1.0, "failed": 1.0}
 _SAMPLES, _ENOUGH = 500, 0.9
+_SITES = 400
 
 
-def loss_ratios(mapped: Mapped, found: Assessment, ratios: Mapping[str, float]) -> Array:
-    """The share of each site's value that is expected to be lost. NaN where a state has no ratio."""
-    shares = np.full(found.probability.size, np.nan)
-    groups = [
-        (mapped.classes == number, list(states)) for number, states in enumerate(mapped.states.values())
-    ]
-    groups.append((mapped.classes < 0, [state for state in USUAL_RATIOS if state in found.states]))
-    for rows, states in groups:
+def loss_ratios(
+    mapped: Mapped, reached: Mapping[str, Array], ratios: Mapping[str, float], rows: Array
+) -> Array:
+    """The share of each of those sites' value that is lost. NaN where a state has no ratio.
+
+    `reached` has their chances of reaching each state, with the sites along the last axis.
+    """
+    classes = np.maximum(mapped.classes[rows], -1)
+    by_class = {
+        number: [state.name for state in asset.states] for number, asset in enumerate(mapped.assets.values())
+    }
+    by_class[-1] = [state for state in USUAL_RATIOS if state in reached]
+    shares = np.full(next(iter(reached.values())).shape, np.nan)
+    for number, states in by_class.items():
         if unpriced := [state for state in states if state not in ratios]:
             warn(f"The loss leaves out sites with the states {listing(unpriced)}. Give their damage_ratios.")
         elif states:
             # A site with curves of its own may lack some states.
-            reached = reaching(np.nan_to_num([found.states[state][rows] for state in states]))
-            shares[rows] = np.array([ratios[state] for state in states]) @ in_states(reached)[1:]
-    return np.where(np.isnan(found.probability), np.nan, shares)
+            chances = reaching(np.nan_to_num([reached[state][..., classes == number] for state in states]))
+            shares[..., classes == number] = np.tensordot(
+                [ratios[state] for state in states], in_states(chances)[1:], 1
+            )
+    return np.where(np.isnan(mapped.before.probability[rows]), np.nan, shares)
+
+
+def possible_totals(
+    inspected: Inspected, values: Array, loads: Array, ratios: Mapping[str, float], seed: int
+) -> tuple[Array, Array]:
+    """Samples of the whole loss and of the load that is out, from all that is not known of this earthquake.
+
+    Of many sites, the weightiest stand for the rest. Their own scatter then averages out, and is not sampled.
+    """
+    mapped, after, rows = inspected.mapped, inspected.after, inspected.after.order
+    generator = np.random.default_rng([seed, 14])
+    stakes = np.nan_to_num([values[rows], loads[rows]] * np.sqrt(after.probability[rows] + 1e-9))
+    kept, stands_for = weightiest(
+        (stakes / np.maximum(stakes.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0), _SITES
+    )
+    rows = rows[kept]
+    if not rows.size:
+        return np.zeros(1), np.zeros(1)
+    margins = mapped.margins.at(rows)
+    shared = inspected.learnt.sampled(margins, _SAMPLES, generator)
+    capacities = Sampler(np.zeros((rows.size, 0)), _SAMPLES, [seed, 15]).capacities
+    is_reported = np.isin(rows, list(inspected.findings))
+    is_sampled = (stands_for < 2) & ~np.isin(rows, inspected.counted)
+
+    def possible(before: Array, now: Array) -> Array:
+        chances = np.where(is_reported, now[rows], margins.given(before[rows], shared))
+        return np.where(is_sampled, capacities < chances, chances)
+
+    reached = {name: possible(mapped.before.states[name], now) for name, now in after.states.items()}
+    losses = (
+        loss_ratios(mapped, reached, ratios, rows) * values[rows] if np.isfinite(values).any() else shared * 0
+    )
+    out = possible(mapped.before.probability, chances_out(inspected)) * loads[rows]
+    return np.nan_to_num(losses) @ stands_for, np.nan_to_num(out) @ stands_for
 
 
 def chances_out(inspected: Inspected) -> Array:
@@ -53,19 +99,15 @@ def spares_needed(inspected: Inspected, counts: Array, seed: int) -> dict[str, t
         return {}
     margins = mapped.margins.at(rows)
     shared = inspected.learnt.sampled(margins, _SAMPLES, generator)
-    counted = [row for row, finding in inspected.findings.items() if finding.broken]
-    for number, (name, states) in enumerate(mapped.states.items()):
+    for number, (name, asset) in enumerate(mapped.assets.items()):
         if (is_of_class := margins.classes == number).any():
-            last, alike = [*states][-1], rows[is_of_class]
-            before, now, items = (
-                mapped.before.states[last][alike],
-                inspected.after.states[last][alike],
-                counts[alike],
-            )
-            chances = ndtr((ndtri(before) - shared[:, is_of_class]) / margins.unshared[is_of_class])
+            last, alike = asset.states[-1].name, rows[is_of_class]
+            before, now = mapped.before.states[last][alike], inspected.after.states[last][alike]
+            items = counts[alike]
+            chances = margins.at(is_of_class).given(before, shared[:, is_of_class])
             chances = np.where(np.isin(alike, list(inspected.findings)), now, chances)
             broken = np.where(
-                np.isin(alike, counted), items * now, generator.binomial(items.astype(int), chances)
+                np.isin(alike, inspected.counted), items * now, generator.binomial(items.astype(int), chances)
             )
             enough = np.quantile(broken.sum(axis=1), _ENOUGH, method="inverted_cdf")
             needed[name] = float(items @ before), float(items @ now), int(np.ceil(enough - 1e-6))
@@ -77,48 +119,39 @@ def _as_reported(inspected: Inspected, row: int, asset: Asset) -> Array:
     states = inspected.mapped.states_at(row)[0]
     if len(states) == len(asset.states):
         return np.array([inspected.after.states[state][row] for state in states])
-    is_needed = np.arange(len(asset.states)) <= _first_out(asset)
+    is_needed = np.arange(len(asset.states)) <= asset.first_out
     return inspected.after.probability[row] * is_needed
 
 
-def _first_out(asset: Asset) -> int:
-    return next((number for number, state in enumerate(asset.states) if state.functionality < 1), 0)
-
-
 def damage_after(
-    inspected: Inspected,
-    assets: Sequence[Asset],
-    curve_names: Sequence[str],
-    felt: Array,
-    count: int,
-    seed: int,
+    inspected: Inspected, assets: Sequence[Asset], earthquake: ShakingMap, count: int, seed: int
 ) -> Array:
     """Sampled states of a network's assets (samples × assets), in the light of the reports.
 
-    `felt` has each one's latitude, longitude, median shaking and σ. An asset is of the class of the sites
-    that have its curve's name, and is the site that has its own name.
+    An asset is of the class of the sites that have its curve's name, and is the site that has its own name.
     """
+    latitude, longitude = exposed_places(assets).T
+    median, sigma = earthquake.at(latitude, longitude, shared_measure(assets) or PGA)
+    columns = np.flatnonzero(np.isfinite(median))
+    shaken, median, sigma = [assets[column] for column in columns.tolist()], median[columns], sigma[columns]
     mapped, generator = inspected.mapped, np.random.default_rng([seed, 12])
-    numbers: dict[object, int] = {name: number for number, name in enumerate(mapped.curves)}
-    alike: dict[tuple, list[int]] = {}
-    for column, asset in enumerate(assets):
-        alike.setdefault(tuple(state.curve for state in asset.states), []).append(column)
-    classes, betas = np.zeros(len(assets), int), np.zeros((len(assets), 2))
-    for curves, columns in alike.items():
-        classes[columns] = [numbers.setdefault(curve_names[each] or curves, len(numbers)) for each in columns]
-        betas[columns] = betas_of(curves[_first_out(assets[columns[0]])])
-    margins = margins_of(felt[0], felt[1], classes, felt[3], betas)
-    shift, shared = inspected.learnt.shift(margins), inspected.learnt.sampled(margins, count, generator)
-    whole = shared + margins.unshared * generator.standard_normal(shared.shape)
-    uniforms, states = ndtr((whole - shift.means) / shift.spreads), np.zeros(shared.shape, np.uint8)
+    _, classes = numbered([*mapped.assets, *(asset.curve_name or asset.curves for asset in shaken)])
+    _, kinds = numbered((asset.curves, asset.first_out) for asset in shaken)
+    firsts = [shaken[row] for row in np.unique(kinds, return_index=True)[1]]
+    betas = np.array([betas_of(asset.failed.curve) for asset in firsts])[kinds]
+    margins = margins_of(latitude[columns], longitude[columns], classes[len(mapped.assets) :], sigma, betas)
+    shift = inspected.learnt.shift(margins)
+    whole = inspected.learnt.sampled(margins, count, generator)
+    whole += margins.unshared * generator.standard_normal(whole.shape)
+    capacities = ndtr((whole - shift.means) / shift.spreads)
     reported = {mapped.sites.names[row].casefold(): row for row in inspected.findings}
-    for curves, columns in alike.items():
-        on_map = reaching(np.array([under_uncertainty(curve, *felt[2:, columns]) for curve in curves]))
-        for column, reached in zip(columns, shift.moved(on_map, np.array(columns)).T, strict=True):
-            if (row := reported.get(assets[column].name.casefold())) is not None:
-                reached, uniforms[:, column] = (
-                    _as_reported(inspected, row, assets[column]),
-                    generator.random(count),
-                )
-            states[:, column] = sampled_states(reached, uniforms[:, column])
+    states = np.zeros((count, len(assets)), np.uint8)
+    for kind, first in enumerate(firsts):
+        alike = np.flatnonzero(kinds == kind)
+        on_map = reached_under_uncertainty(first, median[alike], sigma[alike])
+        for row, reached in zip(alike, shift.moved(on_map, alike).T, strict=True):
+            if (site := reported.get(shaken[row].name.casefold())) is not None:
+                reached = _as_reported(inspected, site, shaken[row])
+                capacities[:, row] = generator.random(count)
+            states[:, columns[row]] = sampled_states(reached, capacities[:, row])
     return states

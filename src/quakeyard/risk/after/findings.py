@@ -14,6 +14,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import EmptyTableError, InputError, listing, unknown, warn
 from quakeyard.files.tables.columns import TEXT, Column
 from quakeyard.files.tables.table_reading import read_table
+from quakeyard.fragility.states import in_states
 from quakeyard.risk.after.sites import Sites
 
 COLUMNS = [
@@ -62,11 +63,6 @@ class Finding:
             worse = share * seen / max(seen[ranking], 1e-300)
             return np.where(np.arange(seen.size) <= ranking, milder, worse)
         return seen
-
-
-def in_states(reached: Array) -> Array:
-    """The chance of no damage and of each state, from those of reaching them (along the first axis)."""
-    return -np.diff(reached, axis=0, prepend=1.0, append=0.0)
 
 
 def finding_of(text: str, states: list[str], ranking: int, wrong: float) -> Finding:

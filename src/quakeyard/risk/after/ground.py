@@ -1,5 +1,6 @@
 """Ground failure at many sites after one earthquake, joined to their damage from shaking."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,14 +15,22 @@ from quakeyard.hazard.ground_failure import (
     liquefaction,
 )
 from quakeyard.hazard.ground_files import Ground
-from quakeyard.hazard.maps.shaking import Shaking
-from quakeyard.risk.after.sites import LEVELS, Assessment, Sites, level_of, ranked, under_uncertainty
+from quakeyard.hazard.maps.one_earthquake import ShakingMap
+from quakeyard.risk.after.sites import (
+    LEVELS,
+    Assessment,
+    SiteClass,
+    Sites,
+    level_of,
+    ranked,
+    under_uncertainty,
+)
 
 ASSUMED_GROUND = "high"  # where USGS's grid gives the chance of liquefaction, and nothing gives its effect
 
 
 def ground_damage(
-    sites: Sites, shaking: Shaking, ground: Ground, magnitude: float, liquefies: Array | None
+    sites: Sites, shaking: ShakingMap, ground: Ground, magnitude: float, liquefies: Array | None
 ) -> Array:
     """Each site's chance of damage from the ground, or NaN. A chance that it `liquefies` replaces Hazus's."""
     median, sigma = shaking.at(sites.latitude, sites.longitude, PGA)
@@ -41,9 +50,14 @@ def ground_damage(
 
 
 def with_ground(
-    sites: Sites, shaken: Assessment, damage: Array, last_states: Array, is_ranked_by_last: Array
+    sites: Sites, classes: Mapping[str, SiteClass], shaken: Assessment, damage: Array
 ) -> Assessment:
-    """The two are taken to be independent. `last_states` names each site's worst state, if it has several."""
+    """The two are independent. Only some of the ground's damage reaches the worst of several states."""
+    worst = {name: asset.states[-1].name for name, asset in classes.items() if len(asset.states) > 1}
+    last_states = np.where(sites.has_own, "complete", [worst.get(name, "") for name in sites.curves])
+    is_ranked_by_last = last_states == [
+        classes[name].failed.name if name in classes else None for name in sites.curves
+    ]
 
     def joined(chances: Array, is_last: Array) -> Array:
         return 1 - (1 - chances) * (1 - np.nan_to_num(damage) * np.where(is_last, COMPLETE_SHARE, 1))

@@ -11,11 +11,20 @@ from scipy.special import ndtri
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, warn
 from quakeyard.fragility.curves import USUAL_UNKNOWN_SHARE, Curve, Lognormal, unknown_share
-from quakeyard.fragility.states import DamageStates, states_of
-from quakeyard.hazard.maps.fields import Scatter
+from quakeyard.fragility.states import DamageStates
+from quakeyard.hazard.maps.scatter import Scatter
 from quakeyard.risk.after.findings import Finding
 from quakeyard.risk.after.learning import Evidence, Learnt, Margins, Shift, learn
-from quakeyard.risk.after.sites import LEVELS, RANKING_STATE, UNKNOWN, Assessment, Sites, level_of, ranked
+from quakeyard.risk.after.sites import (
+    LEVELS,
+    RANKING_STATE,
+    UNKNOWN,
+    Assessment,
+    SiteClass,
+    Sites,
+    level_of,
+    ranked,
+)
 
 _SURPRISING = 0.02
 _USUAL_BETA = 0.5  # of a site that brings its own curves
@@ -41,31 +50,23 @@ def margins_of(latitude: Array, longitude: Array, classes: Array, sigma: Array, 
 
 @dataclass(frozen=True)
 class Mapped:
-    """Sites as the map alone has them. Those with the same one of `curves` are a class."""
+    """Sites as the map alone has them. Those that name the same curve are one of the `assets`."""
 
     sites: Sites
     before: Assessment
-    curves: Mapping[str, Curve]
-    ranked_by: Mapping[str, str]
+    assets: Mapping[str, SiteClass]
     from_ground: Array | None = None  # the chance of damage from the ground, which `before` includes
-
-    @cached_property
-    def states(self) -> dict[str, dict[str, Curve]]:
-        return {name: states_of(curve) for name, curve in self.curves.items()}
 
     @cached_property
     def classes(self) -> Array:
         """The position of each site's curve. A site with its own is a class by itself, below zero."""
-        numbers = {name: number for number, name in enumerate(self.curves)}
+        numbers = {name: number for number, name in enumerate(self.assets)}
         named = [numbers.get(name, -1) for name in self.sites.curves]
         return np.where(self.sites.has_own, -1 - np.arange(len(named)), named)
 
     @cached_property
     def betas(self) -> dict[str, tuple[float, float]]:
-        return {
-            name: betas_of(self.states[name].get(self.ranked_by.get(name, ""), curve))
-            for name, curve in self.curves.items()
-        }
+        return {name: betas_of(asset.failed.curve) for name, asset in self.assets.items()}
 
     @cached_property
     def margins(self) -> Margins:
@@ -77,12 +78,13 @@ class Mapped:
         """A site's damage states, and the position of the one that it is ranked by."""
         if np.isnan(self.before.probability[row]):
             raise InputError("the shaking there is unknown.")
-        listed = self.before.states if self.classes[row] < 0 else self.states[self.sites.curves[row]]
-        states = [name for name in listed if np.isfinite(self.before.states[name][row])]
+        if self.classes[row] >= 0:
+            asset = self.assets[self.sites.curves[row]]
+            return [state.name for state in asset.states], asset.first_out
+        states = [name for name, chances in self.before.states.items() if np.isfinite(chances[row])]
         if not states:
             raise InputError("that site has no curve of damage.")
-        ranking = self.ranked_by.get(self.sites.curves[row], RANKING_STATE)
-        return states, states.index(ranking) if ranking in states else 0
+        return states, states.index(RANKING_STATE) if RANKING_STATE in states else 0
 
 
 def _is_surprising(finding: Finding, chance: float, wrong: float) -> bool:
@@ -124,12 +126,10 @@ class Inspected:
     @cached_property
     def shift(self) -> Shift:
         """For an inspected site it leaves out that site's own report."""
-        shift, own, rows = (
-            self.learnt.shift(self.mapped.margins),
-            self.learnt.without_own,
-            list(self.findings),
-        )
-        shift.means[rows], shift.variances[rows], shift.leading[rows] = own.means, own.variances, own.leading
+        shift = self.learnt.shift(self.mapped.margins)
+        rows, by_others = list(self.findings), self.learnt.without_own
+        shift.means[rows], shift.variances[rows] = by_others.means, by_others.variances
+        shift.leading[rows] = by_others.leading
         return shift
 
     @cached_property
@@ -160,6 +160,11 @@ class Inspected:
         """For each site, the one whose report moved it most."""
         names = np.array([self.mapped.sites.names[row] for row in self.findings], object)
         return np.where(np.isnan(self.after.probability), "", names[self.shift.leading]).tolist()
+
+    @property
+    def counted(self) -> list[int]:
+        """The sites at which so many items were seen to be broken."""
+        return [row for row, finding in self.findings.items() if finding.broken]
 
     @property
     def visited(self) -> list[int]:

@@ -16,7 +16,7 @@ from scipy.special import ndtr, ndtri
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import warn
 from quakeyard.files.geography import distance_km
-from quakeyard.hazard.maps.fields import Scatter
+from quakeyard.hazard.maps.scatter import Scatter
 
 _NODES = np.linspace(-6, 6, 241)
 _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
@@ -38,6 +38,10 @@ class Margins:
     @property
     def unshared(self) -> Array:
         return np.sqrt(np.maximum(1 - self.shaking**2 - self.capacity**2, 1e-4))
+
+    def given(self, chances: Array, shared: Array) -> Array:
+        """What becomes of chances on the map alone, once the `shared` parts are known."""
+        return ndtr((ndtri(chances) - shared) / self.unshared)
 
     def _columns(self) -> tuple[Array, ...]:
         return self.latitude, self.longitude, self.classes, self.shaking, self.capacity

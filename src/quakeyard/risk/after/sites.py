@@ -1,6 +1,6 @@
 """Damage at many sites after one earthquake, allowing for how little the shaking is known."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -9,15 +9,15 @@ from scipy.special import ndtr
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, warn
-from quakeyard.files.geography import SWAPPED, distance_km
+from quakeyard.files.geography import FAR_KM, SWAPPED, distance_km
 from quakeyard.files.measures import MMI, PGA
 from quakeyard.fragility.curves import Curve, all_breaks
-from quakeyard.fragility.states import STANDARD_STATES, BoundedStates, reaching, states_of
+from quakeyard.fragility.states import STANDARD_STATES, BoundedStates, reaching
 from quakeyard.hazard.ground_files import Ground
-from quakeyard.hazard.maps.shaking import Shaking
+from quakeyard.hazard.maps.one_earthquake import ShakingMap
+from quakeyard.systems.assets import Asset
 
 RANKING_STATE = "moderate"
-FAR_KM = 1500.0
 _LOGS = np.linspace(-12.0, 6.0, 2**14)
 _SIGMA_STEP = 0.04
 LEVELS = ("grey", "green", "yellow", "orange", "red")  # ShakeCast's colours, mildest first
@@ -34,6 +34,13 @@ class OwnCurves:
     measure: Array
     median: Array
     beta: Array
+
+
+@dataclass(frozen=True)
+class SiteClass(Asset):
+    """The asset at every site that names this `curve`. It is ranked by the state in which it fails."""
+
+    curve: Curve = field(kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,10 @@ class Sites:
     )  # rows that are parts: whose, and their names
     ground: Ground | None = None
     stakes: Stakes | None = None
+
+    @property
+    def places(self) -> Array:
+        return np.column_stack([self.latitude, self.longitude])
 
     @property
     def has_own(self) -> Array:
@@ -110,6 +121,11 @@ def under_uncertainty(curve: Curve, median: Array, sigma: Array) -> Array:
     return np.clip(result, 0, 1).round(12)
 
 
+def reached_under_uncertainty(asset: Asset, median: Array, sigma: Array) -> Array:
+    """States × sites."""
+    return reaching(np.array([under_uncertainty(curve, median, sigma) for curve in asset.curves]))
+
+
 @dataclass(frozen=True)
 class Assessment:
     """Per site. `states` holds the probability of reaching each state, NaN where a site has no such state."""
@@ -124,7 +140,7 @@ class Assessment:
     levels: list[str]
 
 
-def _felt(sites: Sites, rows: Array, shaking: Shaking, measure: str) -> tuple[Array, Array]:
+def _felt(sites: Sites, rows: Array, shaking: ShakingMap, measure: str) -> tuple[Array, Array]:
     """The shaking of some sites. One with an extent feels the strongest within it."""
     median, sigma = map(np.array, shaking.felt(sites.latitude[rows], sites.longitude[rows], measure))
     wide = np.flatnonzero(np.isin(rows, list(sites.points)))
@@ -138,7 +154,7 @@ def _felt(sites: Sites, rows: Array, shaking: Shaking, measure: str) -> tuple[Ar
     return median, sigma
 
 
-def _on_own_curves(sites: Sites, own: OwnCurves, shaking: Shaking) -> tuple[Array, Array, Array, Array]:
+def _on_own_curves(sites: Sites, own: OwnCurves, shaking: ShakingMap) -> tuple[Array, Array, Array, Array]:
     """The probability of each standard state at every site, and the shaking of each row of `own`."""
     median, sigma = np.full((2, own.site.size), np.nan)
     for measure in np.unique(own.measure).tolist():
@@ -171,9 +187,7 @@ def ranked(sites: Sites, median: Array, probability: Array) -> Array:
     return order[~np.isin(order, list(sites.parts))]
 
 
-def assess_sites(
-    sites: Sites, shaking: Shaking, resolve: Callable[[str], Curve], ranked_by: Mapping[str, str] = {}
-) -> Assessment:
+def assess_sites(sites: Sites, shaking: ShakingMap, classes: Mapping[str, SiteClass]) -> Assessment:
     """Rank sites by their probability of damage times their weight.
 
     A site off the map is unknown, not safe.
@@ -182,20 +196,16 @@ def assess_sites(
     names, has_own = np.array(sites.curves), sites.has_own
     measures = np.full(names.size, PGA, object)
     states: dict[str, Array] = {}
-    for curve_name in sorted(sites.named_curves):
-        curve, rows = resolve(curve_name), np.flatnonzero((names == curve_name) & ~has_own)
-        measures[rows] = curve.measure or PGA
-        median[rows], sigma[rows] = at = _felt(sites, rows, shaking, curve.measure or PGA)
-        own = states_of(curve)
-        reached = dict(
-            zip(own, reaching(np.array([under_uncertainty(each, *at) for each in own.values()])), strict=True)
-        )
-        for name, values in reached.items():
-            states.setdefault(name, np.full(median.size, np.nan))[rows] = values
-        ranking = ranked_by.get(curve_name) or (RANKING_STATE if RANKING_STATE in own else next(iter(own)))
-        probability[rows] = reached[ranking]
-        if isinstance(curve, BoundedStates):
-            lower[rows] = under_uncertainty(curve.lower[ranking], *at)
+    for name, asset in sorted(classes.items()):
+        rows = np.flatnonzero((names == name) & ~has_own)
+        measures[rows] = measure = asset.curve.measure or PGA
+        median[rows], sigma[rows] = felt = _felt(sites, rows, shaking, measure)
+        reached = reached_under_uncertainty(asset, *felt)
+        for state, chances in zip(asset.states, reached, strict=True):
+            states.setdefault(state.name, np.full(median.size, np.nan))[rows] = chances
+        probability[rows] = reached[asset.first_out]
+        if isinstance(asset.curve, BoundedStates):
+            lower[rows] = under_uncertainty(asset.curve.lower[asset.failed.name], *felt)
     levels = level_of(probability)
     if sites.own is not None:
         each, shown, medians, sigmas = _on_own_curves(sites, sites.own, shaking)
@@ -217,7 +227,7 @@ def assess_sites(
     return Assessment(order, measures.tolist(), median, sigma, probability, lower, states, words)
 
 
-def _fit_mirrored(sites: Sites, shaking: Shaking, astray: Array, measure: str) -> Array:
+def _fit_mirrored(sites: Sites, shaking: ShakingMap, astray: Array, measure: str) -> Array:
     fits, places = astray.copy(), (sites.latitude[astray], -sites.longitude[astray])
     if shaking.epicentre is not None:
         fits[astray] = distance_km(*shaking.epicentre, *places) < FAR_KM / 3
@@ -226,7 +236,7 @@ def _fit_mirrored(sites: Sites, shaking: Shaking, astray: Array, measure: str) -
     return fits & (np.abs(sites.longitude) > 5)  # nearer to Greenwich, either sign is near
 
 
-def _check_places(sites: Sites, shaking: Shaking, unknown: Array, measure: str) -> None:
+def _check_places(sites: Sites, shaking: ShakingMap, unknown: Array, measure: str) -> None:
     latitude, longitude = sites.latitude, sites.longitude
     astray, fits_swapped = unknown, np.zeros(unknown.size, bool)
     if unknown.any():

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.risk.outages.consequences import Consequences, Simulation
+from quakeyard.risk.outages.consequences import Simulation
 from quakeyard.risk.outages.restoration import Crews, Damage, Outages, Policy, first_served, follow_recovery
 from quakeyard.systems.assets import Network
 from quakeyard.systems.yards.one_line import Stage
@@ -86,13 +86,6 @@ class YardCrews(Crews):
         return Damage(out, np.ones(out.shape, np.uint8), np.zeros(out.shape)), finish
 
 
-@dataclass(frozen=True)
-class StagedConsequences(Consequences):
-    """`lost` is in the first seconds. `finish` counts each repair from when the last part is cut loose."""
-
-    finish: Array | None = None
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StagedSimulation(Simulation):
     """With `stores` it is one yard, which has its own crews. Otherwise the policy's crews do the repairs."""
@@ -105,16 +98,10 @@ class StagedSimulation(Simulation):
     def crews(self) -> Crews | None:
         if self.stores and isinstance(self.network, LoadedYard):
             return YardCrews(self.network, self.staging.crews, self.stores)
-        return Crews(self.network, self.policy) if self.policy else None
+        return super().crews
 
-    def _followed(self, rows: Array, damage: Damage, cost: Array, spares: int) -> Consequences:
-        if self.crews is None:
-            return StagedConsequences(
-                damage, self.network.lost_at("breakers", self._failed(damage)), cost, None
-            )
-        finish = self.crews.finishing_times(damage, self._random.normals(rows, damage.assets), spares)
-        outages = self.outages(self.network, damage, finish)
-        return StagedConsequences(damage, outages.lost[:, 0], cost, outages, finish)
+    def _lost_at_first(self, damage: Damage) -> Array:
+        return self.network.lost_at("breakers", self._failed(damage))
 
     def _failed(self, damage: Damage) -> Array:
         failed = np.zeros((len(damage.assets), len(self.network.assets) + 1), bool)

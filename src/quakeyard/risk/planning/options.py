@@ -1,6 +1,6 @@
 """What money can buy, and the best of it within a budget if gains simply added up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,35 +9,44 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import require_positive
 from quakeyard.fragility.combined import Strongest
 from quakeyard.fragility.curves import Curve
+from quakeyard.systems.assets import Asset, Retrofit
 
 Choice = frozenset[int]
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    """Gives some parts new curves, one for each damage state, or adds spares.
+    """Gives some assets new curves, or adds spares. Two options on one asset exclude each other.
 
-    Two options on one part exclude each other.
+    In a yard it may instead let crews `bypass` some parts, or `tie` two nodes.
     """
 
     name: str
     cost: float
-    curves: Mapping[str, Sequence[Curve]] = field(default_factory=dict)
+    curves: Retrofit = field(default_factory=dict)
     spares: int = 0
+    spare_kind: str = "transformer"
+    bypass: Sequence[str] = ()
+    tie: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         require_positive(f'the cost of "{self.name}"', self.cost)
 
 
-def everything(options: Sequence[Option], present: Mapping[str, Sequence[Curve]]) -> Option:
+def retrofit_of(options: Iterable[Option]) -> Retrofit:
+    return {name: curves for option in options for name, curves in option.curves.items()}
+
+
+def everything(options: Sequence[Option], assets: Iterable[Asset]) -> Option:
     """All the spares, and for each part the best of its curves at every intensity."""
+    present = {asset.name: asset.curves for asset in assets}
     rivals: dict[str, list[Sequence[Curve]]] = {}
     for option in options:
         for part, curves in option.curves.items():
             rivals.setdefault(part, [present[part]]).append(curves)
     best = {
-        part: [Strongest(state, measure=state[0].measure) for state in zip(*own, strict=True)]
-        for part, own in rivals.items()
+        part: [Strongest(state, measure=state[0].measure) for state in zip(*choices, strict=True)]
+        for part, choices in rivals.items()
     }
     return Option("everything", 1.0, best, sum(option.spares for option in options))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import require_range, require_unique
+from quakeyard.hazard.shaking import standard_error
 from quakeyard.risk.planning.options import Choice, Option, knapsack
 
 MOST_SETS = 256  # with more affordable sets than this, the best is searched for and not proved
@@ -56,10 +57,6 @@ class Plan:
     benefit_cost_ratio: float | None = None  # of the recommended set
 
 
-def _error(terms: Array) -> float:
-    return float(terms.std(ddof=1) * np.sqrt(terms.size)) if terms.size > 1 else 0.0
-
-
 class _Trials:
     """Sets of options, each solved once."""
 
@@ -90,7 +87,10 @@ class _Trials:
     def described(self, choice: Choice, saved: Array) -> Gain:
         made = self.made(choice)
         return Gain(
-            [each.name for each in made], sum(each.cost for each in made), float(saved.sum()), _error(saved)
+            [each.name for each in made],
+            sum(each.cost for each in made),
+            float(saved.sum()),
+            standard_error(saved),
         )
 
     def gain(self, choice: Choice) -> Gain:
@@ -156,7 +156,7 @@ def make_plan(
     recommended = max(frontier, key=lambda each: worth * each.avoided - each.cost)
     return Plan(
         loss=float(trials.before.sum()),
-        loss_standard_error=_error(trials.before),
+        loss_standard_error=standard_error(trials.before),
         budget=budget,
         ranking=_ranking(options, trials.alone),
         chosen=max(frontier, key=lambda each: worth * each.avoided - _NEXT_TO_NOTHING * each.cost),
@@ -246,7 +246,7 @@ def _ranking(options: Sequence[Option], alone: list[Array]) -> list[Ranked]:
             [options[a].name],
             options[a].cost,
             float(alone[a].sum()),
-            _error(alone[a]),
+            standard_error(alone[a]),
             float(returns[a].sum()),
             [options[b].name for b in order if a != b and is_tied[a, b]],
         )

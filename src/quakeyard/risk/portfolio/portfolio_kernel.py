@@ -1,7 +1,7 @@
-"""The loss of every asset in every earthquake. It is `sampled_states`, fused with its tables for speed.
+"""The loss of every asset in every earthquake. It is `systems.damage`, fused with its tables for speed.
 
 An asset's random numbers come from a hash of its key and the earthquake's number. So they need no memory,
-and an asset meets the same luck before and after it is strengthened.
+and an asset has the same capacity before and after it is strengthened.
 """
 
 import math
@@ -12,17 +12,21 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.work.compiling import inlined, kernel
 
-LEAST_LOG, LOG_STEP, LEVELS = -9.0, 0.005, 2600  # of shaking, in the tables
+_LEAST_LOG, _LOG_SPAN = -9.0, 13.0  # of the shaking in the tables
 _NEGLIGIBLE = 1e-9
+
+
+def table_levels(count: int) -> Array:
+    return np.exp(_LEAST_LOG + _LOG_SPAN / count * np.arange(count))
 
 
 class Exposure(NamedTuple):
     """The first seven are by asset."""
 
-    sites: Array
+    columns: Array  # of the shaking
     keys: Array
     curves: Array
-    families: Array  # the assets of one share a part of their luck
+    families: Array  # the assets of one have a common factor in their capacities
     grounds: Array  # its row of `liquefying`, or −1
     wetness: Array  # the factor on that for its water table
     steps: Array  # what each state adds to each kind of loss: assets × kinds × states
@@ -41,7 +45,7 @@ def _uniform(key: np.uint64) -> float:
 
 
 @inlined
-def _luck(key: np.uint64, common: float, correlation: float) -> float:
+def _capacity(key: np.uint64, common: float, correlation: float) -> float:
     first = _uniform(key)
     if correlation == 0:
         return first
@@ -54,18 +58,22 @@ def _luck(key: np.uint64, common: float, correlation: float) -> float:
 @kernel
 def losses_in(
     tables: tuple, logs: Array, salts: Array, sizes: Array, commons: Array, weights: Array
-) -> tuple[Array, Array]:
-    """Each asset's sampled state in each earthquake, and its annual loss of each kind at these weights.
+) -> tuple[Array, Array, Array]:
+    """Each asset's sampled state in each earthquake, its annual loss of each kind at these weights, and each
+    earthquake's mean loss of the first kind.
 
     By earthquake, `logs` has the shaking of each site, `sizes` its row of magnitude, and `commons` each
-    family's luck. The annual loss takes the mean given the shaking, which is more exact than the sample.
+    family's factor. The annual loss takes the mean given the shaking, which is more exact than the sample.
     """
     book = Exposure(*tables)
     assets, kinds, count = book.steps.shape
     states, rates = np.zeros((len(logs), assets), np.uint8), np.zeros((assets, count))
+    means, levels = np.zeros(len(logs)), book.reaching.shape[1]
     for event in range(len(logs)):
         for asset in range(assets):
-            place = min((logs[event, book.sites[asset]] - LEAST_LOG) / LOG_STEP, LEVELS - 1.001)
+            place = min(
+                (logs[event, book.columns[asset]] - _LEAST_LOG) / (_LOG_SPAN / levels), levels - 1.001
+            )
             if not place > 0:
                 continue
             level, curve, ground = int(place), book.curves[asset], book.grounds[asset]
@@ -75,18 +83,19 @@ def losses_in(
             if book.reaching[curve, level + 1, 0] + sinks < _NEGLIGIBLE:
                 continue
             key = salts[event] + book.keys[asset] * np.uint64(0x9E3779B97F4A7C15)
-            luck = _luck(key, commons[event, book.families[asset]], book.correlation)
+            capacity = _capacity(key, commons[event, book.families[asset]], book.correlation)
             for state in range(count):
                 low = book.reaching[curve, level, state]
                 chance = low + above * (book.reaching[curve, level + 1, state] - low)
                 chance += (1 - chance) * sinks * book.ground_shares[curve, state]
                 rates[asset, state] += weights[event] * chance
-                states[event, asset] += luck < chance
+                states[event, asset] += capacity < chance
+                means[event] += book.steps[asset, 0, state] * chance
     annual = np.zeros((kinds, assets))
     for asset in range(assets):
         for kind in range(kinds):
             annual[kind, asset] = (book.steps[asset, kind] * rates[asset]).sum()
-    return states, annual
+    return states, annual, means
 
 
 @kernel

@@ -9,7 +9,7 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError
 from quakeyard.risk.planning.plans import present_worth
-from quakeyard.risk.portfolio.portfolios import tail_mean
+from quakeyard.risk.portfolio.return_periods import tail_mean
 
 _TAIL_EVENTS = 1500  # that the program sees. All of them judge its answer.
 _MOST_NODES = 5000  # and no limit on time, so that the answer does not depend on the machine
@@ -42,11 +42,13 @@ class Terms:
         factor = 1 / (1 + self.discount_rate)
         return work.cost * (factor**year - (0 if work.due is None else factor**work.due))
 
-    def benefit(self, work: Work, year: int) -> float:
+    def worth(self, work: Work, year: int) -> float:
+        """Today's value of saving 1 a year by it."""
         end = self.life if work.due is None else min(work.due + 1, self.life)
-        return work.saving * max(
-            present_worth(end, self.discount_rate) - present_worth(year + 1, self.discount_rate), 0
-        )
+        return max(present_worth(end, self.discount_rate) - present_worth(year + 1, self.discount_rate), 0)
+
+    def benefit(self, work: Work, year: int) -> float:
+        return work.saving * self.worth(work, year)
 
 
 @dataclass(frozen=True)

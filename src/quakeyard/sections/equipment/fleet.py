@@ -52,7 +52,7 @@ def _packed(find: Callable[[], Answer]) -> bytes:
 
 def _renamed(risk: SiteRisk, name: str) -> SiteRisk:
     unknowns = risk.unknowns and {cause.replace(_NAME, name): share for cause, share in risk.unknowns.items()}
-    return replace(risk, unknowns=unknowns)
+    return replace(risk, unknowns=unknowns, taken_as_exact=risk.taken_as_exact and [f'"{name}"'])
 
 
 def _unpacked(setting: Setting, name: str, row: bytes) -> Answer:

@@ -12,11 +12,11 @@ from quakeyard.sections.shared.curves.report import (
     chance,
     count_sentence,
     curve_tables,
+    doubts_of,
     risk_sentence,
     risk_table,
     rival_chart,
     severity,
-    what_to_measure,
     years_of,
 )
 from quakeyard.studies.results import About
@@ -64,9 +64,7 @@ def limits_part(entries: list[EquipmentResult], about: About) -> list[Part]:
     if len(risks) > 1:
         part.answers.append(count_sentence(risks))
     part.answers += [sentence for group in every[:_MOST] for sentence in _answers(group, about)]
-    part.answers += _comparison(every) + [
-        sentence for risk in risks[:1] for sentence in what_to_measure(risk)
-    ]
+    part.answers += _comparison(every) + [sentence for risk in risks[:1] for sentence in doubts_of(risk)]
     everything = [entry for group in several for entry in group.values()]
     part.tables = [
         *_summary(every, about),

@@ -14,15 +14,15 @@ from quakeyard.sections.equipment.results import EquipmentResult
 from quakeyard.sections.equipment.site_report import add_sites
 from quakeyard.sections.shared.curves.report import (
     MOST_LINES,
-    RISK_NOTE,
     chance,
     curve_tables,
+    doubts_of,
     risk_answer,
     risk_bars,
+    risk_notes,
     risk_sentence,
     risk_table,
     rival_chart,
-    what_to_measure,
     years_of,
 )
 from quakeyard.studies.results import About
@@ -96,7 +96,8 @@ def _toppling(entries: list[EquipmentResult], about: About, is_first: bool) -> P
         *dict.fromkeys(_STANDING_NOTE if e.as_it_stands else _ROCKING_NOTE for e in entries),
         *(f"Curves are lognormal, by {method}." for method in methods),
     ]
-    part.notes += [RISK_NOTE] * any(entry.evidence is None for entry in entries)
+    if any(entry.evidence is None for entry in entries):
+        part.notes += risk_notes(entries)
     add_sites(part, entries, about)
     if any(entry.no_fit for entry in entries):
         part.notes.append(
@@ -136,7 +137,7 @@ def _answers(about: About, entries: list[EquipmentResult]) -> list[str]:
         )
     (base,) = first.risk
     answers = [risk_sentence(about, f"{first.equipment} ({first.support})", base, "toppling")]
-    answers += what_to_measure(base)
+    answers += doubts_of(base)
     for entry in others:
         (risk,) = entry.risk
         answers.append(f'With the support "{entry.support}" it is {_against(risk, base)}: {chance(risk)}.')

@@ -4,18 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError
 from quakeyard.files.measures import require_same_measure
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.hazard.maps.fields import Fields, site_fields
+from quakeyard.hazard.shaking import Fields, one_level, site_fields
+from quakeyard.risk.intervals import cost_spread
 from quakeyard.risk.outages.consequences import Simulation
 from quakeyard.risk.quadrature import annual_total, warn_of_narrow_levels
 from quakeyard.risk.rates import assess_risk
 from quakeyard.sections.facilities import keys
 from quakeyard.sections.facilities.results import FacilityEvent, FacilityOutcome, FacilityPart, FacilityRisk
 from quakeyard.sections.hazard.compute import hazard_curve
-from quakeyard.sections.shared.curves.compute import curve_result, hazards_for
+from quakeyard.sections.shared.curves.compute import curve_result
+from quakeyard.sections.shared.curves.results import SiteRisk
 from quakeyard.sections.shared.outages.compute import outage_of, policy_of
 from quakeyard.studies.keys import in_measure
 from quakeyard.studies.section import Computation
@@ -27,6 +30,7 @@ from quakeyard.systems.facilities.facility import (
     FacilityResult,
     layout_of,
     service_curve,
+    with_correlation,
 )
 from quakeyard.systems.facilities.facility_files import load_facility
 
@@ -35,7 +39,11 @@ LEVELS = np.geomspace(0.01, 3, 40)
 
 @made_once(keys.Facility)
 def facility(workspace: Workspace, entry: keys.Facility) -> Facility:
-    return load_facility(workspace.path(entry.file), workspace.curve)
+    loaded = load_facility(workspace.path(entry.file), workspace.failing)
+    for asset in loaded.assets:
+        for curve in asset.curves:
+            workspace.name_curve(curve, asset.kind)
+    return with_correlation(loaded, entry.correlation)
 
 
 @made_once(keys.Facility)
@@ -65,13 +73,21 @@ def event_count(entry: keys.Facility) -> int:
     return max(entry.samples // 5, 10)
 
 
-def simulation(workspace: Workspace, entry: keys.Facility, events: Fields) -> Simulation:
+def simulation(workspace: Workspace, entry: keys.Facility, shaking: Fields) -> Simulation:
     network = _network(workspace, entry.name)
     price = entry.restoration.value_of_lost_load if entry.restoration else 0.0
     if price and entry.output is None:
         raise InputError("a value_of_lost_load needs the facility's output, in MW.")
     policy = policy_of(entry.restoration, network.assets)
-    return Simulation(network, events, policy, workspace.settings.seed, entry.value or 0.0, price)
+    return Simulation(
+        network,
+        shaking,
+        policy,
+        workspace.settings.seed,
+        value=entry.value or 0.0,
+        value_of_lost_load=price,
+        correlation=entry.correlation,
+    )
 
 
 @remembered
@@ -79,61 +95,58 @@ def by_year(workspace: Workspace, name: str, site: str) -> Simulation:
     entry, hazard = workspace.find(keys.Facility, name), hazard_curve(workspace, site)
     result = evaluated(workspace, name)
     require_same_measure("the facility", result.measure, "the hazard", hazard.measure)
-    # Shaking that adds nothing to the loss would only add samples of great weight, and so noise.
-    harm = result.loss_ratio + 1 - result.output_fraction
-    shares = np.cumsum(harm * -np.diff(hazard(result.intensities), append=0))
-    lowest = result.intensities[max(np.searchsorted(shares, 1e-4 * shares[-1]) - 1, 0)]
-    events = site_fields(hazard, lowest, result.intensities[-1], event_count(entry), workspace.settings.seed)
-    return simulation(workspace, entry, events)
+    harms = result.loss_ratio + 1 - result.output_fraction
+    shaking = site_fields(hazard, result.intensities, harms, event_count(entry), workspace.settings.seed)
+    return simulation(workspace, entry, shaking)
+
+
+def _risk(workspace: Workspace, entry: keys.Facility, risk: SiteRisk, errors: Array) -> FacilityRisk:
+    """`errors` are those of its curve, at its levels."""
+    hazard, result = hazard_curve(workspace, risk.hazard), evaluated(workspace, entry.name)
+    levels = result.intensities
+    ratio = float(annual_total(levels, result.loss_ratio, result.measure, hazard))
+    warn_of_narrow_levels(levels, result.loss_ratio, hazard)
+    return FacilityRisk(
+        **vars(risk),
+        annual_loss_ratio=ratio,
+        annual_loss_ratio_interval=cost_spread(
+            facility(workspace, entry.name).assets, levels, hazard
+        ).interval(),
+        annual_loss=entry.value and entry.value * ratio,
+        annual_rate_standard_error=float(annual_total(levels, errors, result.measure, hazard)),
+        any_loss=assess_risk(
+            _losing(workspace, entry.name, 0.0), hazard, workspace.target, workspace.curve_names
+        ),
+        annual=outage_of(workspace, by_year(workspace, entry.name, risk.hazard), entry.restoration),
+    )
 
 
 @made_once(keys.Facility)
 def _result(workspace: Workspace, entry: keys.Facility) -> FacilityOutcome:
     model, result = facility(workspace, entry.name), evaluated(workspace, entry.name)
-    levels, count = result.intensities, event_count(entry)
-    method = f"{entry.samples:,} samples a level; " + (
-        "one joint flow" if entry.joint_flow else "each output alone, as in SIRA"
-    )
-    curve = curve_result(workspace, entry.name, Estimate(_curve(workspace, entry.name), method), grid=levels)
+    levels = result.intensities
+    flow = "one joint flow" if entry.joint_flow else "each output alone, as in SIRA"
+    estimate = Estimate(_curve(workspace, entry.name), f"{entry.samples:,} samples a level; {flow}")
+    curve = curve_result(workspace, entry.name, estimate, grid=levels)
     errors = np.sqrt(curve.probabilities * (1 - curve.probabilities) / entry.samples)
-    any_loss = _losing(workspace, entry.name, 0.0)
-    risks = []
-    for risk, hazard in zip(curve.risk, hazards_for(workspace).values(), strict=True):
-        ratio, error = (
-            float(annual_total(levels, each, result.measure, hazard)) for each in (result.loss_ratio, errors)
-        )
-        loss = entry.value and entry.value * ratio
-        yearly = by_year(workspace, entry.name, risk.hazard)
-        risks.append(
-            FacilityRisk(
-                **vars(risk),
-                annual_loss_ratio=ratio,
-                annual_loss=loss,
-                annual_rate_standard_error=error,
-                any_loss=assess_risk(any_loss, hazard, workspace.target, workspace.curve_names),
-                annual=outage_of(yearly, yearly.as_it_is, entry.restoration),
-            )
-        )
-        warn_of_narrow_levels(levels, result.loss_ratio, hazard)
     halving = float(f"{np.interp(-0.5, -np.minimum.accumulate(result.output_fraction), levels):.2g}")
     (intensity,) = in_measure([halving if entry.intensity is None else entry.intensity], result.measure)
-    one = simulation(
-        workspace, entry, Fields(np.full((count, 1), intensity), np.full(count, 1 / count), annual=False)
-    )
-    outcome, (positions, links) = one.as_it_is, layout_of(model)
-    parts = zip(model.assets, positions, one.importance(), strict=True)
+    event = simulation(workspace, entry, one_level(intensity, event_count(entry)))
+    positions, links = layout_of(model)
+    parts = zip(model.assets, positions, event.importance(), strict=True)
     return FacilityOutcome(
-        **vars(replace(curve, risk=risks)),
+        **vars(replace(curve, risk=[_risk(workspace, entry, risk, errors) for risk in curve.risk])),
         output_fraction=result.output_fraction,
         output_standard_error=result.output_standard_error,
         output_quantiles=result.output_quantiles,
         loss_ratio=result.loss_ratio,
         loss_quantiles=result.loss_quantiles,
         output=entry.output,
-        event=FacilityEvent(**vars(outage_of(one, outcome, entry.restoration)), intensity=intensity),
+        event=FacilityEvent(**vars(outage_of(workspace, event, entry.restoration)), intensity=intensity),
         parts=[FacilityPart(name=asset.name, position=at, importance=share) for asset, at, share in parts],
         links=links,
         lost_share=None if entry.lost_share == HALF_OUTPUT else entry.lost_share,
+        correlation=entry.correlation or None,
     )
 
 

@@ -21,6 +21,8 @@ class Facility(Named):
     """The intensities to evaluate. By default 40, from 0.01 to 3."""
     samples: Samples = 20_000
     """Samples at each intensity. Restoration and plans use a fifth as many in all."""
+    correlation: float | dict[str, Number] = 0.0
+    """Between all capacities, or a table by class of component, in which `all` is every one."""
     value: Money | None = None
     """What it would cost to replace."""
     output: Power | None = None

@@ -7,12 +7,13 @@ from quakeyard.files.measures import axis_label, unit_of
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, part_for_each, text_field
 from quakeyard.sections.facilities.results import FacilityOutcome, FacilityRisk
+from quakeyard.sections.shared.coverage import with_ends
 from quakeyard.sections.shared.curves.report import (
-    RISK_NOTE,
     chance,
+    doubts_of,
+    risk_notes,
     risk_sentence,
     risk_table,
-    what_to_measure,
 )
 from quakeyard.sections.shared.outages.report import (
     REPAIR_NOTE,
@@ -84,24 +85,23 @@ def _facility(entry: FacilityOutcome, about: About) -> Part:
         f"The standard error of its output is at most {max(entry.output_standard_error):.2g}, "
         "and its mean loss is exact."
     )
-    part.notes = [
-        f"{name}: {entry.method}. Components are damaged independently. {error}",
-        *[REPAIR_NOTE] * bool(event.late),
-        *[RISK_NOTE] * bool(entry.risk),
-    ]
+    damage = "Capacities are correlated." if entry.correlation else "Components are damaged independently."
+    part.notes = [f"{name}: {entry.method}. {damage} {error}", *risk_notes([entry])]
+    if event.late:
+        part.notes.append(REPAIR_NOTE)
     return part
 
 
 def _yearly_answers(entry: FacilityOutcome, risk: FacilityRisk, about: About) -> list[str]:
     amount = {None: "over half", 0: "any of"}.get(entry.lost_share) or f"over {entry.lost_share:.0%} of"  # type: ignore[arg-type]
-    answers = [risk_sentence(about, entry.name, risk, f"loses {amount} its output"), *what_to_measure(risk)]
+    answers = [risk_sentence(about, entry.name, risk, f"loses {amount} its output"), *doubts_of(risk)]
     if risk.any_loss and risk.annual and entry.lost_share != 0:
         answers.append(f"The chance that it loses any output at all is {chance(risk.any_loss)}.")
     if risk.annual and (sentence := year_by_year(risk.annual, bool(entry.output), about.currency)):
-        answers.append(sentence.strip())
+        answers.append(sentence)
     if not (risk.annual and risk.annual.loss[0]):
-        loss = f"{words.percent(risk.annual_loss_ratio)} of its value"
-        loss = words.money(risk.annual_loss, about.currency) if risk.annual_loss else loss
+        share = with_ends(risk.annual_loss_ratio, risk.annual_loss_ratio_interval, words.percent)
+        loss = words.money(risk.annual_loss, about.currency) if risk.annual_loss else f"{share} of its value"
         answers.append(f"Repairs alone at {risk.hazard} cost {loss} a year.")
     return answers
 

@@ -12,6 +12,7 @@ class FacilityRisk(SiteRisk):
     annual_loss_ratio: float
     annual_loss: float | None
     annual_rate_standard_error: float
+    annual_loss_ratio_interval: list[float] | None = None
     any_loss: Risk | None = None
     annual: Outage | None = None  # its lost load and its costs
 
@@ -41,3 +42,4 @@ class FacilityOutcome(CurveResult):
     parts: list[FacilityPart]
     links: list[tuple[int, int]]
     lost_share: float | None = None
+    correlation: float | dict[str, float] | None = None

@@ -1,37 +1,35 @@
 """Power grids, in a scenario and year by year."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
-from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, warn
-from quakeyard.files.geography import SWAPPED, distance_km
 from quakeyard.files.measures import PGA
 from quakeyard.files.units import HOUR
-from quakeyard.fragility.curves import Curve, common_measure
-from quakeyard.fragility.states import states_of
+from quakeyard.fragility.curves import Curve
 from quakeyard.hazard.ground_failure import GroundFailure, with_ground_failure
 from quakeyard.hazard.ground_files import read_ground
-from quakeyard.hazard.maps.field_files import GivenFields, read_fields
-from quakeyard.hazard.maps.fields import MOST_DRAWS, Fields, Scatter, scenario_fields, source_fields
+from quakeyard.hazard.shaking import MOST_DRAWS, Fields, RegionalShaking, Shaking, map_fields
 from quakeyard.risk.after.aftermath import damage_after
-from quakeyard.risk.after.sites import FAR_KM, RANKING_STATE
+from quakeyard.risk.after.sites import RANKING_STATE
 from quakeyard.risk.outages.consequences import Simulation
 from quakeyard.risk.outages.stages import StagedSimulation
 from quakeyard.sections.grids import keys
 from quakeyard.sections.grids.results import Elements, GridResult, GridScenario
-from quakeyard.sections.grids.yards import grid_staging, with_parts, yards_of
+from quakeyard.sections.grids.yards import grid_staging, yards_of
 from quakeyard.sections.scenarios.compute import field_around, inspected, shaking
 from quakeyard.sections.scenarios.keys import Scenario
 from quakeyard.sections.scenarios.results import Places
 from quakeyard.sections.shared.outages.compute import outage_of, policy_of
-from quakeyard.sections.sources.compute import sources_around
+from quakeyard.sections.shared.regions import regional_shaking, scatter_of
 from quakeyard.sections.sources.keys import Source
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
-from quakeyard.systems.assets import Asset, State
+from quakeyard.systems.assets import Asset, State, curves_of, exposed_places, shared_measure
 from quakeyard.systems.grids.grid import KINDS, Layout, layout_of
 from quakeyard.systems.grids.grid_files import read_grid
 from quakeyard.systems.grids.network import GridNetwork
@@ -40,72 +38,73 @@ from quakeyard.systems.yards.in_grid import GridWithYards
 
 @dataclass(frozen=True)
 class Model:
-    """A grid with its curves. `exposed` marks the elements that have both a curve and a place."""
+    """A grid with its curves. `left_out` has the elements that are taken as undamaged, by the reason."""
 
     grid: Layout
     network: GridNetwork | GridWithYards
-    measure: str
-    exposed: Array
     left_out: dict[str, list[str]]
-    curve_names: dict[str, str]
+
+    @property
+    def measure(self) -> str:
+        return shared_measure(self.network.assets) or PGA
 
 
 def _states(workspace: Workspace, rule: keys.AssetRule) -> tuple[State, ...]:
     if rule.curve is None:
         return ()
-    curves = states_of(workspace.curve(rule.curve))
-    fails_at = workspace.state_taken(rule.curve, rule.fails_at, RANKING_STATE)
+    states = workspace.states(rule.curve, rule.fails_at, RANKING_STATE)
     for key in rule.given("repair_times", "repair_costs"):
-        if len(getattr(rule, key)) != len(curves):
-            raise InputError(f'{key} needs one value for each state of "{rule.curve}": {", ".join(curves)}.')
-    first_out, states = list(curves).index(fails_at), []
-    for index, curve in enumerate(curves.values()):
-        hours = rule.repair_times[index] / HOUR if rule.repair_times else None
-        cost = rule.repair_costs[index] if rule.repair_costs else 0.0
-        states.append(
-            State(curve, float(index < first_out), cost, hours, (hours or 0.0) * rule.repair_spread)
-        )
-    return tuple(states)
+        if len(getattr(rule, key)) != len(states):
+            names = ", ".join(state.name for state in states)
+            raise InputError(f'{key} needs one value for each state of "{rule.curve}": {names}.')
+    hours = [seconds / HOUR for seconds in rule.repair_times] if rule.repair_times else [None] * len(states)
+    costs = rule.repair_costs or [0.0] * len(states)
+    return tuple(
+        replace(state, cost=cost, repair=time, repair_deviation=(time or 0.0) * rule.repair_spread)
+        for state, cost, time in zip(states, costs, hours, strict=True)
+    )
+
+
+def _by_rules(workspace: Workspace, entry: keys.Grid, bare: list[Asset]) -> dict[str, Asset]:
+    """The elements that some rule names."""
+    by_name, ruled = {asset.name: asset for asset in bare}, {}
+    for rule in entry.assets:
+        if not entry.restoration and (timed := rule.given("repair_times", "repair_spread")):
+            warn(f"Not used: {listing(timed)}. That is because the grid has no restoration.")
+        names = [asset.name for asset in bare if rule.kind in (None, asset.kind)]
+        states = _states(workspace, rule)
+        for name in matching(rule.parts, names, "part", bare) if rule.parts else names:
+            ruled[name] = replace(by_name[name], states=states, curve_name=rule.curve or "")
+    return ruled
 
 
 @made_once(keys.Grid)
 def model(workspace: Workspace, entry: keys.Grid) -> Model:
     locations = workspace.path(entry.locations) if entry.locations else None
     grid = layout_of(read_grid(workspace.path(entry.file), locations))
-    if entry.samples * len(grid.names) > MOST_DRAWS:
+    if entry.samples * len(grid.elements) > MOST_DRAWS:
         raise InputError(f"samples × elements is past the limit of {MOST_DRAWS:,}.")
-    kinds, given = dict(zip(grid.names, grid.kinds, strict=True)), dict[str, tuple[State, ...]]()
-    bare = [Asset(name, (), kind, grid.aliases.get(name, ())) for name, kind in kinds.items()]
-    curve_names: dict[str, str] = {}
-    for rule in entry.assets:
-        if not entry.restoration and (timed := rule.given("repair_times", "repair_spread")):
-            warn(f"Not used: {listing(timed)}. That is because the grid has no restoration.")
-        names = [name for name in grid.names if rule.kind in (None, kinds[name])]
-        names = matching(rule.parts, names, "part", bare) if rule.parts else names
-        given |= dict.fromkeys(names, _states(workspace, rule))
-        curve_names |= dict.fromkeys(names, rule.curve or "")
+    ruled = _by_rules(workspace, entry, grid.elements)
     yards = yards_of(workspace, grid, entry)
-    given |= {grid.names[each.bus]: () for each in yards}  # a yard's parts take the place of its bus's curve
-    placed = np.isfinite(grid.places.sum(axis=1))
+    for each in yards:  # a yard's parts take the place of its bus's curve
+        ruled[grid.elements[each.bus].name] = grid.elements[each.bus]
+    unplaced = {each.name for each in grid.elements if math.isnan(sum(each.place))}
     left_out = {
-        "no_curve": [name for name in grid.names if name not in given and kinds[name] in KINDS],
+        "no_curve": [each.name for each in grid.elements if each.name not in ruled and each.kind in KINDS],
         "no_location": [
-            name for name, ok in zip(grid.names, placed, strict=True) if not ok and given.get(name, True)
+            each.name
+            for each in grid.elements
+            if each.name in unplaced and (each.name not in ruled or ruled[each.name].states)
         ],
     }
     for reason, names in left_out.items():
         _warn_left_out(names, f"have {reason.replace('_', ' ')}")
-    assets = tuple(
-        replace(asset, states=given.get(asset.name, ()) if ok else ())
-        for asset, ok in zip(bare, placed, strict=True)
-    )
+    assets = tuple(each if each.name in unplaced else ruled.get(each.name, each) for each in grid.elements)
     assets += tuple(asset for each in yards for asset in each.yard.assets)
-    grid = with_parts(grid, yards)
-    if entry.susceptibility_map:
-        assets = _on_ground(workspace, entry, assets, grid.places)
-    exposed = np.array([bool(asset.states) for asset in assets])
-    if not exposed.any():
+    if not curves_of(assets):
         raise InputError("no element has both a location and a curve.")
+    if entry.susceptibility_map:
+        assets = _on_ground(workspace, entry, assets)
     dispatch = entry.method == "power-flow"
     network = (
         GridWithYards(grid.circuit, yards, assets, dispatch)
@@ -117,14 +116,11 @@ def model(workspace: Workspace, entry: keys.Grid) -> Model:
             f"The grid sheds {network.shortfall:g} MW with nothing damaged. "
             "Only what it loses beyond that is counted."
         )
-    measure = common_measure((asset.name, state.curve) for asset in assets for state in asset.states) or PGA
-    return Model(grid, network, measure, exposed, left_out, curve_names)
+    return Model(grid, network, left_out)
 
 
-def _on_ground(
-    workspace: Workspace, entry: keys.Grid, assets: tuple[Asset, ...], places: Array
-) -> tuple[Asset, ...]:
-    ground = read_ground(workspace.path(entry.susceptibility_map or ""), *places.T)
+def _on_ground(workspace: Workspace, entry: keys.Grid, assets: tuple[Asset, ...]) -> tuple[Asset, ...]:
+    ground = read_ground(workspace.path(entry.susceptibility_map or ""), *exposed_places(assets).T)
     if bare := [
         each.name
         for each, kind in zip(assets, ground.susceptibility, strict=True)
@@ -139,9 +135,7 @@ def _on_ground(
         return with_ground_failure(curves, GroundFailure(entry.magnitude or 0.0, susceptibility, water_depth))
 
     return tuple(
-        asset.with_curves(joined(tuple(state.curve for state in asset.states), kind, depth))
-        if kind and asset.states
-        else asset
+        asset.with_curves(joined(asset.curves, kind, depth)) if kind and asset.states else asset
         for asset, kind, depth in zip(assets, ground.susceptibility, ground.water_depth.tolist(), strict=True)
     )
 
@@ -151,77 +145,60 @@ def _warn_left_out(names: list[str], reason: str) -> None:
         warn(f"{len(names)} elements {reason}, and are taken as undamaged: {listing(names)}.")
 
 
-def _simulation(workspace: Workspace, entry: keys.Grid, events: Fields, shaken: Array) -> Simulation:
+def _simulation(workspace: Workspace, entry: keys.Grid, shaking: Fields) -> Simulation:
     network = model(workspace, entry.name).network
-    intensities = np.zeros((entry.samples, shaken.size), events.intensities.dtype, order="F")
-    intensities[:, shaken] = events.intensities
-    policy = policy_of(entry.restoration, network.assets)
-    price = entry.restoration.value_of_lost_load if entry.restoration else 0.0
-    events = Fields(intensities, events.weights, events.annual)
-    settings = events, policy, workspace.settings.seed, 1.0, price, entry.correlation
+    settings: Any = {
+        "shaking": shaking,
+        "policy": policy_of(entry.restoration, network.assets),
+        "seed": workspace.settings.seed,
+        "value_of_lost_load": entry.restoration.value_of_lost_load if entry.restoration else 0.0,
+        "correlation": entry.correlation,
+    }
     if isinstance(network, GridWithYards):
-        return StagedSimulation(network, *settings, staging=grid_staging(workspace, entry))
-    return Simulation(network, *settings)
+        return StagedSimulation(network, **settings, staging=grid_staging(workspace, entry))
+    return Simulation(network, **settings)
+
+
+def _leave_out_unreached(modelled: Model, shaking: Shaking, reason: str, words: str) -> None:
+    assert shaking.columns is not None
+    pairs = zip(modelled.network.assets, shaking.columns, strict=True)
+    modelled.left_out[reason] = [asset.name for asset, column in pairs if asset.states and column < 0]
+    _warn_left_out(modelled.left_out[reason], words)
 
 
 @made_once(keys.Grid)
-def _given(workspace: Workspace, entry: keys.Grid) -> GivenFields:
-    measure = model(workspace, entry.name).measure
-    return read_fields(workspace.path(entry.fields or ""), measure, entry.years, entry.fields_of == "years")
-
-
-def _in_fields(workspace: Workspace, entry: keys.Grid) -> Simulation:
-    own, given = model(workspace, entry.name), _given(workspace, entry.name)
-    sites, distances = given.nearest(*own.grid.places[own.exposed].T)
-    shaken, is_near = own.exposed.copy(), distances <= entry.fields_reach
-    shaken[own.exposed] = is_near
-    if not shaken.any():
-        raise InputError(
-            f"the nearest site of the fields is {distances.min():,.0f} km from the grid. {SWAPPED}"
-        )
-    if far := [own.grid.names[index] for index in np.flatnonzero(own.exposed & ~shaken)]:
-        own.left_out["far_from_the_fields"] = far
-        _warn_left_out(
-            far, f"are over {entry.fields_reach:g} km from every site of the fields (see fields_reach)"
-        )
-    return _simulation(workspace, entry, given.sampled(sites[is_near], entry.samples), shaken)
+def _given(workspace: Workspace, entry: keys.Grid) -> RegionalShaking:
+    modelled, annual = model(workspace, entry.name), entry.fields_of == "years"
+    shaking = regional_shaking(workspace, entry, modelled.network.assets, given=True, annual=annual)
+    words = f"are over {entry.fields_reach:g} km from every site of the fields (see fields_reach)"
+    _leave_out_unreached(modelled, shaking, "far_from_the_fields", words)
+    return shaking
 
 
 def has_years(workspace: Workspace, entry: keys.Grid) -> bool:
-    return bool(workspace.entries(Source) or (entry.fields and entry.fields_of == "years"))
+    """A request that is put to a study is about one earthquake."""
+    is_whole_study = workspace.loaded.wanted is None
+    return is_whole_study and bool(workspace.entries(Source) or (entry.fields and entry.fields_of == "years"))
 
 
 @made_once(keys.Grid)
 def in_scenario(workspace: Workspace, entry: keys.Grid) -> Simulation:
     if entry.fields_of == "scenario":
-        return _in_fields(workspace, entry)
-    own, earthquake = model(workspace, entry.name), shaking(workspace, entry.scenario)
-    latitude, longitude = own.grid.places.T
-    median, sigma = earthquake.at(latitude, longitude, own.measure)
-    shaken = own.exposed & np.isfinite(median)
-    if not shaken.any() or (
-        earthquake.epicentre and np.nanmin(distance_km(*earthquake.epicentre, latitude, longitude)) > FAR_KM
-    ):
-        raise InputError(f"no element of the grid is within reach of this earthquake. {SWAPPED}")
-    own.left_out["off_the_map"] = [own.grid.names[index] for index in np.flatnonzero(own.exposed & ~shaken)]
-    _warn_left_out(own.left_out["off_the_map"], "are off the map")
-    scatter = Scatter(entry.between_event_share, entry.correlation_range)
-    felt = median[shaken], sigma[shaken], latitude[shaken], longitude[shaken]
-    events = scenario_fields(*felt, scatter, entry.samples, workspace.settings.seed)
-    return _simulation(workspace, entry, events, shaken)
+        return _simulation(workspace, entry, _given(workspace, entry.name).fields(entry.samples))
+    modelled, earthquake = model(workspace, entry.name), shaking(workspace, entry.scenario)
+    places, seed = exposed_places(modelled.network.assets), workspace.settings.seed
+    fields = map_fields(earthquake, places, modelled.measure, scatter_of(entry), entry.samples, seed)
+    _leave_out_unreached(modelled, fields, "off_the_map", "are off the map")
+    return _simulation(workspace, entry, fields)
 
 
 @made_once(keys.Grid)
 def by_year(workspace: Workspace, entry: keys.Grid) -> Simulation:
     if entry.fields and entry.fields_of == "years":
-        return _in_fields(workspace, entry)
-    own, scatter = model(workspace, entry.name), Scatter(entry.between_event_share, entry.correlation_range)
-    places = own.grid.places[own.exposed]
-    sources = sources_around(workspace, places, own.measure, "the grid")
-    events = source_fields(
-        sources, places[:, 0], places[:, 1], scatter, entry.samples, workspace.settings.seed
-    )
-    return _simulation(workspace, entry, events, own.exposed)
+        years = _given(workspace, entry.name)
+    else:
+        years = regional_shaking(workspace, entry, model(workspace, entry.name).network.assets, given=False)
+    return _simulation(workspace, entry, years.fields(entry.samples))
 
 
 def _after_reports(workspace: Workspace, entry: keys.Grid, simulation: Simulation) -> Simulation | None:
@@ -235,70 +212,63 @@ def _after_reports(workspace: Workspace, entry: keys.Grid, simulation: Simulatio
             "After inspections the correlations are those that are learnt from, and not its "
             f"{listing(unused)}."
         )
-    own = model(workspace, entry.name)
-    latitude, longitude = own.grid.places.T
-    felt = np.array(
-        [latitude, longitude, *shaking(workspace, entry.scenario).at(latitude, longitude, own.measure)]
-    )
-    columns = np.flatnonzero(own.exposed & np.isfinite(felt[2]))
-    assets = [own.network.assets[column] for column in columns]
-    names = [own.curve_names.get(asset.name, "") for asset in assets]
-    states = np.zeros_like(simulation.states)
-    states[:, columns] = damage_after(
-        seen, assets, names, felt[:, columns], entry.samples, workspace.settings.seed
-    )
+    earthquake = shaking(workspace, entry.scenario)
+    states = damage_after(seen, simulation.assets, earthquake, entry.samples, workspace.settings.seed)
     return replace(simulation, known_states=states)
 
 
 def _scenario(workspace: Workspace, entry: keys.Grid) -> GridScenario:
-    own, on_map = model(workspace, entry.name), in_scenario(workspace, entry.name)
+    modelled, on_map = model(workspace, entry.name), in_scenario(workspace, entry.name)
     simulation = _after_reports(workspace, entry, on_map) or on_map
-    result, grid = simulation.as_it_is, own.grid
-    listed = {name for names in own.left_out.values() for name in names}
-    counts = np.bincount(result.damage.assets[result.damage.assets >= 0], minlength=len(grid.names))
-    out = np.where([name in listed for name in grid.names], np.nan, counts / entry.samples)
+    result, assets, grid = simulation.as_it_is, simulation.assets, modelled.grid
+    listed = {name for names in modelled.left_out.values() for name in names}
+    counts = np.bincount(result.damage.assets[result.damage.assets >= 0], minlength=len(assets))
+    out = np.where([asset.name in listed for asset in assets], np.nan, counts / entry.samples)
     cut_off = None
-    if own.network.dispatch and not entry.yards:
-        connected = GridNetwork(grid.circuit, own.network.assets, dispatch=False)
-        cut_off = simulation.events.total(result.damage.lost(connected)[:, 0])
+    if modelled.network.dispatch and not entry.yards:
+        connected = GridNetwork(grid.circuit, assets, dispatch=False)
+        cut_off = simulation.shaking.total(result.damage.lost(connected)[:, 0])
     earthquake = None if entry.fields_of == "scenario" else shaking(workspace, entry.scenario)
     return GridScenario(
-        **vars(outage_of(simulation, result, entry.restoration)),
+        **vars(outage_of(workspace, simulation, entry.restoration)),
         name=workspace.find(Scenario, entry.scenario).name if earthquake else "the earthquake",
         description=earthquake.description if earthquake else f"the fields in {entry.fields}",
         epicentre=earthquake.epicentre if earthquake else None,
-        field=field_around(earthquake, grid.node_places[:, 0], grid.node_places[:, 1], own.measure)
-        if earthquake
-        else None,
-        elements=Elements(name=grid.names, kind=grid.kinds, probability_out=out),
+        field=field_around(earthquake, grid.node_places, modelled.measure) if earthquake else None,
+        elements=Elements(
+            name=[each.name for each in assets], kind=[each.kind for each in assets], probability_out=out
+        ),
         lost_by_connectivity=cut_off,
-        lost_before=None if simulation is on_map else on_map.events.total(on_map.as_it_is.lost),
+        lost_before=None if simulation is on_map else on_map.shaking.total(on_map.as_it_is.lost),
     )
 
 
 @made_once(keys.Grid)
 def _result(workspace: Workspace, entry: keys.Grid) -> GridResult:
-    own, annual = model(workspace, entry.name), None
+    modelled, annual = model(workspace, entry.name), None
     has_scenario = bool(workspace.entries(Scenario) or entry.scenario or entry.fields_of == "scenario")
     if not has_scenario and not has_years(workspace, entry):
         raise InputError("a grid needs a [[scenarios]] or a [[sources]] section, or fields.")
     scenario = _scenario(workspace, entry) if has_scenario else None
     if has_years(workspace, entry):
-        simulation = by_year(workspace, entry.name)
-        annual = outage_of(simulation, simulation.as_it_is, entry.restoration)
-    latitude, longitude = own.grid.node_places.T
+        annual = outage_of(workspace, by_year(workspace, entry.name), entry.restoration)
+    latitude, longitude = modelled.grid.node_places.T
     return GridResult(
         name=entry.name,
         method=entry.method,
-        demand=own.network.demand,
-        shed_undamaged=own.network.shortfall or None,
-        links=own.grid.circuit.ends.tolist(),
-        buses=Places(name=own.grid.names[: latitude.size], latitude=latitude, longitude=longitude),
+        demand=modelled.network.demand,
+        shed_undamaged=modelled.network.shortfall or None,
+        links=modelled.grid.circuit.ends.tolist(),
+        buses=Places(
+            name=[each.name for each in modelled.grid.elements[: latitude.size]],
+            latitude=latitude,
+            longitude=longitude,
+        ),
         between_event_share=entry.between_event_share,
         correlation_range=entry.correlation_range,
         scenario=scenario,
         annual=annual,
-        left_out=own.left_out,
+        left_out=modelled.left_out,
         events_in_fields=_given(workspace, entry.name).weights.size if entry.fields else None,
     )
 

@@ -118,5 +118,9 @@ class Grid(Named):
             raise InputError("fields of a scenario take neither years nor another scenario.")
         return self
 
+    def for_any_earthquake(self) -> Self:
+        """Without the scenario or the fields that it has in its study."""
+        return self.model_copy(update={"scenario": None, "fields": None, "fields_of": "years"})
+
 
 KEYS = Grid

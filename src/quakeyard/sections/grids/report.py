@@ -5,6 +5,7 @@ from quakeyard.report import units, words
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
 from quakeyard.sections.grids.results import GridResult
 from quakeyard.sections.scenarios.report import map_of
+from quakeyard.sections.shared.coverage import coverage_notes
 from quakeyard.sections.shared.outages.report import (
     REPAIR_NOTE,
     back_in_time,
@@ -63,7 +64,7 @@ def _grid(entry: GridResult, about: About) -> Part:
             else "in none of the samples"
         )
         part.answers.append(
-            f"All the earthquakes together cut load {often}.{year_by_year(annual, True, currency)}"
+            f"All the earthquakes together cut load {often}. {year_by_year(annual, True, currency)}"
         )
         part.tables.append(
             outage_table(f"grid-{name}-annual", f"{name}, year by year", annual, "MW", currency, True)
@@ -101,7 +102,10 @@ def _grid(entry: GridResult, about: About) -> Part:
             "common to all sites, and the rest is correlated over "
             f"{units.in_text(f'{entry.correlation_range:g} km', about)}."
         )
-    part.notes += [REPAIR_NOTE] * bool(summary.late)
+    if summary.late:
+        part.notes.append(REPAIR_NOTE)
+    if summary.intervals:
+        part.notes += coverage_notes([summary])
     return part
 
 

@@ -23,19 +23,16 @@ def circuits_at(grid: Layout, bus: int) -> dict[str, int]:
     meets = np.concatenate(
         [np.zeros(circuit.loads.size, bool), (circuit.ends == bus).any(axis=1), circuit.plant_buses == bus]
     )
-    found = {grid.names[element]: element for element in np.flatnonzero(meets).tolist()}
+    found = {grid.elements[element].name: element for element in np.flatnonzero(meets).tolist()}
     return found | ({LOAD: bus} if circuit.loads[bus] else {})
 
 
 def _at_bus(workspace: Workspace, grid: Layout, entry: keys.Yard) -> YardAtBus:
-    buses = [
-        Asset(name, aliases=grid.aliases.get(name, ()))
-        for name, kind in zip(grid.names, grid.kinds, strict=True)
-        if kind == "bus"
-    ]
-    name, *others = matching([entry.bus], (each.name for each in buses), "bus", buses)
-    bus, (yard, stores) = grid.names.index(name), switchyard(workspace, entry.system)
-    if others or np.isnan(grid.places[bus]).any():
+    buses = {each.name: number for number, each in enumerate(grid.elements) if each.kind == "bus"}
+    name, *others = matching([entry.bus], buses, "bus", grid.elements)
+    bus, place = buses[name], grid.elements[buses[name]].place
+    yard, stores = switchyard(workspace, entry.system)
+    if others or np.isnan(place).any():
         raise InputError("a yard needs one bus, which has a location.")
     circuits, system = circuits_at(grid, bus), workspace.find(System, entry.system)
     for circuit, node in entry.circuits.items():
@@ -51,7 +48,9 @@ def _at_bus(workspace: Workspace, grid: Layout, entry: keys.Yard) -> YardAtBus:
     assets = []
     for asset, lead_time in zip(yard.assets, stores.lead_times.tolist(), strict=True):
         state = replace(asset.states[0], repair=(asset.states[0].repair or 0.0) + lead_time)
-        assets.append(Asset(f"{name}/{asset.name}", (state,), asset.kind))
+        assets.append(
+            Asset(f"{name}/{asset.name}", (state,), kind=asset.kind, groups=(asset.kind,), place=place)
+        )
     terminals = {circuits[circuit]: node for circuit, node in entry.circuits.items()}
     return YardAtBus(bus, replace(yard, assets=tuple(assets)), terminals)
 
@@ -61,19 +60,8 @@ def yards_of(workspace: Workspace, grid: Layout, entry: keys.Grid) -> list[YardA
     for each in entry.yards:
         with located(f'the yard at bus "{each.bus}"'):
             yards.append(_at_bus(workspace, grid, each))
-    require_unique("bus with a yard", (grid.names[each.bus] for each in yards))
+    require_unique("bus with a yard", (grid.elements[each.bus].name for each in yards))
     return yards
-
-
-def with_parts(grid: Layout, yards: list[YardAtBus]) -> Layout:
-    """The layout, with each yard's parts as more elements at its bus."""
-    parts = [(asset, each.bus) for each in yards for asset in each.yard.assets]
-    return replace(
-        grid,
-        names=[*grid.names, *(asset.name for asset, _ in parts)],
-        kinds=[*grid.kinds, *(asset.kind for asset, _ in parts)],
-        places=np.vstack([grid.places, grid.places[[bus for _, bus in parts]]]),
-    )
 
 
 def grid_staging(workspace: Workspace, entry: keys.Grid) -> Staging:

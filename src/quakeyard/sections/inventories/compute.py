@@ -4,18 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, raise_all, warn
+from quakeyard.files.measures import require_same_measure
 from quakeyard.files.numbers import one_currency
 from quakeyard.files.tables.table_reading import read_table
 from quakeyard.fragility.curves import Curve
-from quakeyard.fragility.estimates import resample_counts
-from quakeyard.fragility.realizations import COUNT, draws_for, realize
 from quakeyard.fragility.states import FailureModes
-from quakeyard.fragility.stripes import TAILS
+from quakeyard.hazard.shaking import standard_error
 from quakeyard.motion.p695 import all_records
-from quakeyard.risk.intervals import loss_spread
-from quakeyard.risk.quadrature import annual_total, warn_of_narrow_levels
+from quakeyard.risk.quadrature import warn_of_narrow_levels
+from quakeyard.risk.rooms import Room, asset_of
 from quakeyard.sections.hazard.compute import hazard_curve, hazards_suited
 from quakeyard.sections.hazard.keys import Hazard
 from quakeyard.sections.inventories import keys
@@ -24,7 +22,7 @@ from quakeyard.sections.inventories.results import (
     InventoryRisk,
     ItemResult,
     LossExceedance,
-    Spread,
+    SameRecord,
 )
 from quakeyard.sections.records.compute import scaled_suite
 from quakeyard.sections.shared.analyses import (
@@ -40,9 +38,9 @@ from quakeyard.systems.contents.inventory import (
     ORDERS,
     Contents,
     Item,
+    loss_band,
     shake_contents,
     warn_of_contradictions,
-    with_chances,
 )
 from quakeyard.systems.contents.inventory_files import COLUMNS, item_from_row, row_problems
 
@@ -81,25 +79,6 @@ def _items(workspace: Workspace, entry: keys.Inventory) -> list[Item]:
     return items
 
 
-def _quantiles(losses: Array, chances: Array) -> Array:
-    order = np.argsort(losses, axis=0)
-    cumulative = np.take_along_axis(chances, order, 0).cumsum(axis=0)
-    ranked = np.take_along_axis(losses, order, 0)
-    return np.array(
-        [ranked[(cumulative >= tail).argmax(axis=0), np.arange(ranked.shape[1])] for tail in TAILS]
-    )
-
-
-def _curves_at(workspace: Workspace, name: str, site: str) -> dict[tuple[int, int], Curve]:
-    """The curves of the items' own modes at a site with events, by the number of the mode and of the item."""
-    records = records_for_surface(workspace, workspace.find(keys.Inventory, name).records)
-    analysis, curves = analysis_of(workspace, records, site), {}
-    for row, item in enumerate(_items(workspace, name)):
-        for mode, limit in item.limits.items():
-            curves[MODES.index(mode), row] = analysis.estimates({item.name: limit})[item.name].curve
-    return curves
-
-
 @made_once(keys.Inventory)
 def _on_records(workspace: Workspace, entry: keys.Inventory) -> Contents:
     records = records_for_surface(workspace, entry.records)
@@ -115,60 +94,40 @@ def _on_records(workspace: Workspace, entry: keys.Inventory) -> Contents:
 
 
 @remembered
-def contents_at(workspace: Workspace, name: str, site: str) -> Contents:
-    generic = _on_records(workspace, name)
+def room_at(workspace: Workspace, name: str, site: str) -> Room:
+    entry, hazard = workspace.find(keys.Inventory, name), hazard_curve(workspace, site)
+    require_same_measure("the analysis", workspace.measure, "the hazard", hazard.measure)
+    room = Room(_on_records(workspace, name), workspace.levels, entry.order, hazard)
     if not workspace.find(Hazard, site).has_events:
-        return generic
-    chances = np.zeros((2, len(generic.items), workspace.levels.size))
-    for place, curve in _curves_at(workspace, name, site).items():
-        chances[place] = curve(workspace.levels)
-    return with_chances(generic, chances)
+        return room.on_its_records(workspace.settings.seed)
+    analysis, assets = analysis_of(workspace, records_for_surface(workspace, entry.records), site), []
+    for item in room.contents.items:
+        curves = {
+            mode: analysis.estimates({item.name: limit})[item.name].curve
+            for mode, limit in item.limits.items()
+        }
+        assets.append(asset_of(item, curves))
+        for curve in curves.values():
+            workspace.name_curve(curve, item.name)
+    return room.with_assets(assets)
 
 
-def _possible_losses(workspace: Workspace, name: str, site: str, by_record: Array) -> Array:
-    """The loss ratio in each realization (realizations × levels): of the records drawn, or of the
-    surfaces.
-    """
-    contents, order = contents_at(workspace, name, site), workspace.find(keys.Inventory, name).order
-    by_mode, levels = contents.loss_ratios(order), workspace.levels
-    mean = by_mode.sum(axis=(0, 1))
-    if contents.shares is None:
-        drawn = resample_counts(len(by_record), workspace.settings.seed) @ by_record
-        return mean * drawn / np.maximum(by_record.sum(axis=0), 1e-300)
-    curves = _curves_at(workspace, name, site)
-    draws, losses = draws_for(curves.values()), np.tile(mean, (COUNT, 1))
-    for place, curve in curves.items():
-        losses += by_mode[place] * (realize(curve, levels, draws) / np.maximum(curve(levels), 1e-300) - 1)
-    return losses
-
-
-def _risk(workspace: Workspace, name: str, order: str, site: str) -> InventoryRisk:
-    contents = contents_at(workspace, name, site)
-    levels, hazard, value = workspace.levels, hazard_curve(workspace, site), contents.values.sum()
-    by_item, secured = (contents.loss_ratios(order, each).sum(axis=0) for each in (False, True))
-    losses, chances = contents.outcomes()
-
-    def annual(values: Array) -> Any:
-        return annual_total(levels, values, workspace.measure, hazard)
-
-    total = annual(by_item.sum(axis=0))
-    warn_of_narrow_levels(levels, by_item.sum(axis=0), hazard)
-    records = contents.failed.shape[2]
-    ratios = (losses * chances).reshape(-1, records, levels.size).sum(axis=0)
-    by_record = value * annual(ratios) * records
-    spread = loss_spread(levels, value * _possible_losses(workspace, name, site, ratios), hazard)
-    error = by_record.std(ddof=1) / np.sqrt(records) if records > 1 and contents.shares is None else None
-    thresholds = np.linspace(0, losses.max(), 61)[:-1]
-    rates = annual(np.array([(chances * (losses > x)).sum(axis=0) for x in thresholds]))
+def _risk(workspace: Workspace, name: str, site: str) -> InventoryRisk:
+    room = room_at(workspace, name, site)
+    warn_of_narrow_levels(room.levels, room.contents.loss_ratios(room.order).sum(axis=(0, 1)), room.hazard)
+    by_item, by_record, spread = room.annual_losses(), room.by_record(), room.spread()
+    has_records = by_record.size > 1 and room.contents.shares is None
+    losses, rates = room.exceedance()
     return InventoryRisk(
+        **vars(spread.coverage(workspace.curve_names)),
         hazard=site,
-        annual_loss=value * total,
-        annual_loss_standard_error=error,
-        annual_loss_interval=spread.fractiles(),
-        annual_loss_by_item=value * annual(by_item),
-        avoided_by_securing=value * annual(by_item - secured),
-        exceedance=LossExceedance(losses=value * thresholds, annual_rates=rates),
-        from_events=None if contents.shares is None else True,
+        annual_loss=by_item.sum(),
+        annual_loss_standard_error=standard_error(by_record / by_record.size) if has_records else None,
+        annual_loss_interval=spread.interval(),
+        annual_loss_by_item=by_item,
+        avoided_by_securing=by_item - room.annual_losses(secured=True),
+        exceedance=LossExceedance(losses=losses, annual_rates=rates),
+        from_events=None if room.contents.shares is None else True,
     )
 
 
@@ -180,7 +139,7 @@ def _result(workspace: Workspace, entry: keys.Inventory) -> InventoryResult:
     sites = hazards_suited(workspace, records)
     is_one_site = len(sites) == 1 and sites[0].has_events
     contents = (
-        contents_at(workspace, entry.name, sites[0].name)
+        room_at(workspace, entry.name, sites[0].name).contents
         if is_one_site
         else _on_records(workspace, entry.name)
     )
@@ -202,12 +161,12 @@ def _result(workspace: Workspace, entry: keys.Inventory) -> InventoryResult:
         },
         probability_of_any_failure=any_failure,
         expected_failures=failures,
-        same_record=Spread(mean=mean, deviation=deviation, band=_quantiles(losses, chances)),
+        same_record=SameRecord(mean=mean, deviation=deviation, band=loss_band(losses, chances)),
         items=[
-            ItemResult(name=item.name, count=item.count, value=item.cost * item.count, loss_ratio=own)
+            ItemResult(name=item.name, count=item.count, value=item.value, loss_ratio=own)
             for item, own in zip(items, by_item, strict=True)
         ],
-        risk=[_risk(workspace, entry.name, entry.order, site.name) for site in sites],
+        risk=[_risk(workspace, entry.name, site.name) for site in sites],
     )
 
 

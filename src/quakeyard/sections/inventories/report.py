@@ -1,5 +1,6 @@
 """The loss of a room's contents."""
 
+from functools import partial
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +11,7 @@ from quakeyard.fragility.exchange import exchange_id, nrml_document, nrml_measur
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, part_for_each, text_field
 from quakeyard.sections.inventories.results import InventoryResult, InventoryRisk
+from quakeyard.sections.shared.coverage import coverage_notes, what_to_measure, with_ends
 from quakeyard.sections.shared.curves.report import probability_chart
 from quakeyard.studies.results import About
 
@@ -70,6 +72,8 @@ def _inventory(entry: InventoryResult, about: About) -> Part:
         "Items do not strike each other. Beyond the highest level the loss is held level, "
         "and below the lowest it is zero.",
     ]
+    if entry.risk:
+        part.notes += coverage_notes(entry.risk)
     if sites := [risk.hazard for risk in entry.risk if risk.from_events]:
         part.notes.append(
             f"At {words.joined(sites)}, items overturn and slide by their surfaces under the site's events. "
@@ -84,12 +88,9 @@ def _add_risk(part: Part, entry: InventoryResult, risk: InventoryRisk, currency:
     )
     rows = [(item.name, item.count, item.value, loss, avoided) for item, loss, avoided in columns]
     rows.sort(key=lambda row: -row[-1])
-    ends = [words.money(each, currency, 2) for each in risk.annual_loss_interval or ()]
-    error = f" ({' to '.join(ends)})" if ends else ""
-    part.answers.append(
-        f"At {risk.hazard}, {entry.name} has an expected loss of "
-        f"{words.money(risk.annual_loss, currency)} a year{error}."
-    )
+    loss = with_ends(risk.annual_loss, risk.annual_loss_interval, partial(words.money, currency=currency))
+    part.answers.append(f"At {risk.hazard}, {entry.name} has an expected loss of {loss} a year.")
+    part.answers += what_to_measure(risk)
     if rows[0][-1] > 0:
         part.answers.append(
             f"Secure {rows[0][0]} first: that avoids {words.money(rows[0][-1], currency)} a year. "

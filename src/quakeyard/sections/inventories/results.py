@@ -1,5 +1,6 @@
 """The results, as saved."""
 
+from quakeyard.risk.intervals import Coverage
 from quakeyard.studies.results import Matrix, Result, Saved, Vector
 
 
@@ -8,7 +9,7 @@ class LossExceedance(Saved):
     annual_rates: Vector
 
 
-class InventoryRisk(Saved):
+class InventoryRisk(Coverage, Saved):
     hazard: str
     annual_loss: float
     annual_loss_standard_error: float | None
@@ -19,7 +20,7 @@ class InventoryRisk(Saved):
     from_events: bool | None = None
 
 
-class Spread(Saved):
+class SameRecord(Saved):
     """The loss ratio when all items meet the same record."""
 
     mean: Vector
@@ -44,6 +45,6 @@ class InventoryResult(Result):
     loss_ratio_by_mode: dict[str, Vector]
     probability_of_any_failure: Vector
     expected_failures: Vector
-    same_record: Spread
+    same_record: SameRecord
     items: list[ItemResult]
     risk: list[InventoryRisk]

@@ -6,8 +6,8 @@ from typing import Any
 from quakeyard.display.chart import Bars, Chart, Drawable, Series
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
-from quakeyard.risk.planning.plans import Gain
 from quakeyard.sections.plans.results import PlanResult
+from quakeyard.sections.shared.coverage import coverage_notes, repaying, what_to_measure, with_ends
 from quakeyard.studies.results import About
 
 
@@ -28,37 +28,53 @@ def _bounds(entry: PlanResult, currency: str) -> list[str]:
     return [sentence]
 
 
-def _listed(gain: Gain) -> str:
-    more = f"; and {len(gain.options) - 12} more" if len(gain.options) > 12 else ""
-    return "; ".join(gain.options[:12]) + more
+def _listed(options: list[str]) -> str:
+    more = f"; and {len(options) - 12} more" if len(options) > 12 else ""
+    return "; ".join(options[:12]) + more
 
 
 def _answers(entry: PlanResult, currency: str, span: str) -> list[str]:
     """What repays comes first, and then the most that the budget can buy."""
-    money = partial(words.money, currency=currency)
-    best, budget, loss = entry.chosen, money(entry.budget), money(entry.loss, digits=2)
+    money, rough_money = (partial(words.money, currency=currency, digits=digits) for digits in (3, 2))
+    times = partial(words.number, digits=2)
+    best, payback = entry.chosen, entry.payback
     advised = entry.recommended or best
+    budget, loss = money(entry.budget), rough_money(entry.loss)
     if not best.options:
         return [f"Nothing within the budget of {budget} lowers the expected loss of {loss} {span}."]
     terms = ""
     if entry.annual and entry.years:
         terms = f" over {entry.years:g} years at a discount rate of {words.percent(entry.discount_rate)}"
-    answers = [f"No option repays its cost{terms}, against an expected loss of {loss} {span}."]
     if advised.options:
-        error = f" ± {words.number(advised.standard_error, 2)}" if advised.standard_error else ""
-        ratio = entry.benefit_cost_ratio
+        avoided = with_ends(advised.avoided, payback.avoided if payback else None, rough_money)
+        if advised.standard_error and not payback:
+            avoided += f" ± {times(advised.standard_error)}"
         answers = [
-            f"Spend {money(advised.cost)} of the {budget} budget on: {_listed(advised)}.",
-            f"That avoids {money(advised.avoided, digits=2)}{error} {span}, "
-            f"or {words.percent(advised.avoided / entry.loss)} of the expected loss of {loss}."
-            + (f" Its benefit is {words.number(ratio, 2)} times its cost{terms}." if ratio else ""),
+            f"Spend {money(advised.cost)} of the {budget} budget on: {_listed(advised.options)}.",
+            f"That avoids {avoided} {span}, or {words.percent(advised.avoided / entry.loss)} of the expected "
+            f"loss of {loss}.",
         ]
+        if entry.benefit_cost_ratio:
+            ratio = with_ends(
+                entry.benefit_cost_ratio, payback.benefit_cost_ratio if payback else None, times
+            )
+            answers[-1] += f" Its benefit is {ratio} times its cost{terms}."
+    else:
+        answers = [f"No option repays its cost{terms}, against an expected loss of {loss} {span}."]
+        if payback:
+            ends = " to ".join(map(times, payback.benefit_cost_ratio))
+            answers.append(
+                f"The nearest, with a benefit of {ends} times its cost, is: {_listed(payback.options)}."
+            )
+    if payback:
+        answers[-1] += repaying(payback.chance_of_repaying)
+        answers += what_to_measure(payback, is_open=bool(repaying(payback.chance_of_repaying)))
     if best.options != advised.options:
-        ratio = (entry.worth or 0) * (best.avoided - advised.avoided) / max(best.cost - advised.cost, 1e-9)
+        extra = (entry.worth or 0) * (best.avoided - advised.avoided) / max(best.cost - advised.cost, 1e-9)
         answers.append(
-            f"The most that the budget can avoid is {money(best.avoided, digits=2)} {span}, for "
-            f"{money(best.cost)}: "
-            f"{_listed(best)}. The extra spending returns {words.number(ratio, 2)} of its cost."
+            f"The most that the budget can avoid is {rough_money(best.avoided)} {span}, for "
+            f"{money(best.cost)}: {_listed(best.options)}. "
+            f"The extra spending returns {times(extra)} of its cost."
         )
     return answers
 
@@ -133,8 +149,10 @@ def _plan(entry: PlanResult, about: About) -> Part:
     )
     if entry.rough:
         sampling += " Single options and the sets for smaller sums are solved on only some of those samples."
-    note = f"{search} Options interact, so the best set need not be the top ranks.{sampling}"
-    return Part(f"Plan: {entry.name}", answers, tables, charts, [f"{note} Money is not discounted."])
+    notes = [f"{search} Options interact, so the best set need not be the top ranks.{sampling}"]
+    if entry.payback:
+        notes += coverage_notes([entry.payback])
+    return Part(f"Plan: {entry.name}", answers, tables, charts, notes)
 
 
 LAYOUT = Layout(list[PlanResult], part_for_each(_plan))

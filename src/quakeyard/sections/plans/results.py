@@ -1,6 +1,7 @@
 """The results, as saved."""
 
 from quakeyard.risk.planning.plans import Plan
+from quakeyard.risk.planning.subjects import Payback
 from quakeyard.studies.results import Result
 
 
@@ -10,3 +11,4 @@ class PlanResult(Plan, Result):
     discount_rate: float | None = None
     annual: bool
     samples: int | None
+    payback: Payback | None = None

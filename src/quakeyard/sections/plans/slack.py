@@ -1,5 +1,7 @@
 """The parts of a system that change when conductors are given another slack."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from quakeyard.files.errors import InputError, collect_warnings, listing
@@ -13,7 +15,7 @@ from quakeyard.studies.workspace import Workspace, matching
 from quakeyard.systems.logic.system_curve import components_of, system_fragility
 
 
-def curves_with_slack(workspace: Workspace, subject: str, option: Option) -> dict[str, list[Curve]]:
+def curves_with_slack(workspace: Workspace, subject: str, option: Option) -> dict[str, Sequence[Curve]]:
     if subject not in workspace.entries(System):
         raise InputError("a slack is for a system or a yard. Here give the parts a curve or a factor.")
     conductors = workspace.entries(Conductor)
@@ -24,7 +26,9 @@ def curves_with_slack(workspace: Workspace, subject: str, option: Option) -> dic
         after = _curves(
             with_entries(workspace, [conductors[name].model_copy(update=change) for name in names]), subject
         )
-    changed = {name: [curve] for name, curve in after.items() if _differ(before[name], curve)}
+    changed: dict[str, Sequence[Curve]] = {
+        name: [curve] for name, curve in after.items() if _differ(before[name], curve)
+    }
     if not changed:
         raise InputError(f'that slack in {listing(names)} changes no part of "{subject}".')
     return changed

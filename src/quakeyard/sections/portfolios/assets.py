@@ -7,30 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, located, require_unique, unknown, warn
-from quakeyard.files.geography import SWAPPED, require_coordinates, table_coordinates
+from quakeyard.files.geography import require_coordinates, table_coordinates
 from quakeyard.files.measures import PGA, require_same_measure
 from quakeyard.files.numbers import one_currency
 from quakeyard.files.reading import read_bytes
 from quakeyard.files.tables.columns import LATITUDE, LONGITUDE, TEXT, Column
 from quakeyard.files.tables.table_reading import read_table, table_of_records
 from quakeyard.files.units import HOUR
-from quakeyard.fragility.curves import Curve, common_measure
+from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.states import states_of
 from quakeyard.hazard.ground_failure import USUAL_WATER_DEPTH, susceptibility_name
 from quakeyard.hazard.ground_files import Ground, ground_in, read_ground
-from quakeyard.hazard.maps.field_files import read_fields
-from quakeyard.hazard.maps.fields import Scatter, draw_earthquakes
 from quakeyard.risk.after.aftermath import USUAL_RATIOS
 from quakeyard.risk.portfolio.exposure_files import exposure_records, is_exposure
-from quakeyard.risk.portfolio.holdings import Catalogue, Holding
+from quakeyard.risk.portfolio.portfolio import Portfolio
 from quakeyard.sections.portfolios import keys
-from quakeyard.sections.sources.compute import sources_around
+from quakeyard.sections.shared.regions import regional_shaking
 from quakeyard.studies.keys import table_columns
 from quakeyard.studies.workspace import Workspace, made_once
+from quakeyard.systems.assets import Asset, State, exposed_places, shared_measure
 
-MONEY, HOURS, INSURED = range(3)  # the kinds of loss
 Row = dict[str, Any]
 
 
@@ -39,9 +36,7 @@ class Model:
     """`rows` are the assets that can be assessed, by the names of their columns."""
 
     rows: list[Row]
-    holdings: list[Holding]
-    ground: Ground
-    catalogue: Catalogue
+    portfolio: Portfolio
     left_out: dict[str, list[str]]
 
 
@@ -93,17 +88,18 @@ def _usable(rows: list[Row]) -> tuple[list[Row], dict[str, list[str]]]:
     return usable, left_out
 
 
-def losses_of(entry: keys.Portfolio, row: Row, states: Mapping[str, Curve]) -> Array:
-    """Kinds × states."""
+def priced(entry: keys.Portfolio, row: Row, curves: Mapping[str, Curve]) -> tuple[State, ...]:
+    """The states of an asset that has those curves."""
     ratios = USUAL_RATIOS | entry.damage_ratios
-    if unpriced := [state for state in states if state not in ratios]:
+    if unpriced := [state for state in curves if state not in ratios]:
         raise InputError(
             f'damage_ratios must say what these states of "{row["name"]}" cost: {listing(unpriced)}.'
         )
-    money = [ratios[state] * row["value"] for state in states]
-    hours = [entry.outage_times.get(state, 0.0) / HOUR * row.get("customers", 0) for state in states]
-    limit = row.get("limit", np.inf if "deductible" in row else 0.0)
-    return np.array([money, hours, [min(max(loss - row.get("deductible", 0.0), 0), limit) for loss in money]])
+    hours = {state: entry.outage_times.get(state, 0.0) / HOUR for state in curves}
+    return tuple(
+        State(curve, 0.0 if hours[state] else 1.0, ratios[state] * row["value"], hours[state], name=state)
+        for state, curve in curves.items()
+    )
 
 
 def _states(workspace: Workspace, entry: keys.Portfolio, rows: list[Row]) -> dict[str, Mapping[str, Curve]]:
@@ -124,43 +120,26 @@ def _states(workspace: Workspace, entry: keys.Portfolio, rows: list[Row]) -> dic
     return found
 
 
-def _ground(workspace: Workspace, entry: keys.Portfolio, rows: list[Row], places: Array) -> Ground:
+def _ground(workspace: Workspace, entry: keys.Portfolio, rows: list[Row], assets: list[Asset]) -> Ground:
     kinds = [susceptibility_name(row["susceptibility"]) if row.get("susceptibility") else "" for row in rows]
     ground = Ground(kinds, np.array([row.get("water_depth", USUAL_WATER_DEPTH) for row in rows]))
     if entry.susceptibility_map:
-        ground = ground.filled_from(read_ground(workspace.path(entry.susceptibility_map), *places.T))
+        ground = ground.filled_from(
+            read_ground(workspace.path(entry.susceptibility_map), *exposed_places(assets).T)
+        )
     if idle := [
         row["name"]
         for row, kind in zip(rows, ground.susceptibility, strict=True)
         if "water_depth" in row and not kind
     ]:
         warn(f"A water_depth is not used without a susceptibility: {listing(idle)}.")
+    if any(ground.susceptibility):
+        require_same_measure("liquefaction", PGA, "the assets' curves", shared_measure(assets) or PGA)
+        if entry.fields and not entry.magnitude:
+            raise InputError("liquefaction needs a magnitude, which the fields do not give. State one.")
+    elif entry.magnitude:
+        warn("Its magnitude is not used, as no asset has a susceptibility.")
     return ground
-
-
-def _catalogue(
-    workspace: Workspace, entry: keys.Portfolio, places: Array, measure: str
-) -> tuple[Catalogue, Array]:
-    """The earthquakes, and which of the places they reach."""
-    seed = workspace.settings.seed
-    if entry.fields is None:
-        sources = sources_around(workspace, places, measure, "the portfolio")
-        quakes = draw_earthquakes(sources, entry.samples, np.random.default_rng([seed, 2]))
-        region = Scatter(entry.between_event_share, entry.correlation_range).over(*places.T)
-        for source in sources:  # for what its law has to say of its range
-            for size in (source.magnitudes.minimum, source.magnitudes.maximum):
-                next(source.ruptures(size, np.zeros((1, 2))))[1].predict(region.directions)
-        return Catalogue(quakes.weights, quakes.magnitudes, seed, drawn=(quakes, region)), np.ones(
-            len(places), bool
-        )
-    given = read_fields(workspace.path(entry.fields), measure, entry.years, True)
-    sites, distances = given.nearest(*places.T)
-    if not (is_near := distances <= entry.fields_reach).any():
-        raise InputError(
-            f"the nearest site of the fields is {distances.min():,.0f} km from any asset. {SWAPPED}"
-        )
-    magnitudes = np.full(given.weights.size, entry.magnitude or 0.0)
-    return Catalogue(given.weights, magnitudes, seed, given=(given, sites[is_near])), is_near
 
 
 @made_once(keys.Portfolio)
@@ -168,13 +147,19 @@ def model_of(workspace: Workspace, entry: keys.Portfolio) -> Model:
     rows, left_out = _usable(_rows(workspace, entry))
     if bool(entry.outage_times) != any(row.get("customers") for row in rows):
         warn("Customer-hours need both the assets' customers and outage_times, so the one given is not used.")
-    states, places = (
-        _states(workspace, entry, rows),
-        np.array([(row["latitude"], row["longitude"]) for row in rows]),
-    )
-    require_coordinates(*places.T)
-    measure = common_measure((name, curve) for name, each in states.items() for curve in each.values()) or PGA
-    catalogue, is_shaken = _catalogue(workspace, entry, places, measure)
+    curves = _states(workspace, entry, rows)
+    assets = [
+        Asset(
+            row["name"],
+            priced(entry, row, curves[row["curve"]]),
+            curve_name=row["curve"],
+            place=(row["latitude"], row["longitude"]),
+        )
+        for row in rows
+    ]
+    require_coordinates(*exposed_places(assets).T)
+    shaking = regional_shaking(workspace, entry, assets, given=entry.fields is not None)
+    is_shaken = shaking.columns >= 0
     left_out["no_shaking"] = [row["name"] for row in compress(rows, ~is_shaken)]
     left_out = {reason: names for reason, names in left_out.items() if names}
     for reason, names in left_out.items():
@@ -182,17 +167,14 @@ def model_of(workspace: Workspace, entry: keys.Portfolio) -> Model:
             f"{len(names):,} assets have {reason.replace('_', ' ')}, so their loss is unknown: "
             f"{listing(names)}."
         )
-    rows = list(compress(rows, is_shaken))
-    ground = _ground(workspace, entry, rows, places[is_shaken])
-    if any(ground.susceptibility):
-        require_same_measure("liquefaction", PGA, "the assets' curves", measure)
-        if entry.fields and not entry.magnitude:
-            raise InputError("liquefaction needs a magnitude, which the fields do not give. State one.")
-    elif entry.magnitude:
-        warn("Its magnitude is not used, as no asset has a susceptibility.")
-    curves = {name: tuple(each.values()) for name, each in states.items()}
-    holdings = [
-        Holding(key, curves[row["curve"]], row["curve"], losses_of(entry, row, states[row["curve"]]))
-        for key, row in enumerate(rows)
-    ]
-    return Model(rows, holdings, ground, catalogue, left_out)
+    rows, assets = list(compress(rows, is_shaken)), list(compress(assets, is_shaken))
+    portfolio = Portfolio(
+        assets,
+        customers=np.array([row.get("customers", 0) for row in rows]),
+        deductibles=np.array([row.get("deductible", 0.0) for row in rows]),
+        limits=np.array([row.get("limit", np.inf if "deductible" in row else 0.0) for row in rows]),
+        ground=_ground(workspace, entry, rows, assets),
+        shaking=replace(shaking, columns=shaking.columns[is_shaken]),
+        correlation=entry.correlation,
+    )
+    return Model(rows, portfolio, left_out)

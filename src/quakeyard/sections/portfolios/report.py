@@ -1,6 +1,8 @@
 """A portfolio: what it loses in a year, in its worst years, and where."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -19,13 +21,14 @@ from quakeyard.report.parts import (
     record_table,
     text_field,
 )
-from quakeyard.sections.portfolios.results import PortfolioResult
+from quakeyard.sections.portfolios.results import Losses, PortfolioResult
+from quakeyard.sections.shared.coverage import coverage_notes, what_to_measure, with_ends
 from quakeyard.studies.results import About
 
 _NOTE = (
-    "Assets are damaged in the same sampled earthquakes, and do not depend on each other. The ± is the "
-    "sampling's standard error, and leaves out the errors of the hazard and of the curves. A source that "
-    "is no fault ruptures at points, which understates the tail of large earthquakes."
+    "Assets are damaged in the same sampled earthquakes, and do not depend on each other. A ± is the "
+    "sampling's standard error alone. Sources and fields have no logic tree, so the hazard's error is left "
+    "out. A source that is no fault ruptures at points, which understates the tail of large earthquakes."
 )
 _DRIVERS = [
     text_field("Earthquakes", "name"),
@@ -34,25 +37,38 @@ _DRIVERS = [
 ]
 
 
+def _average(losses: Losses, show: Callable[[float], str]) -> str:
+    return with_ends(losses.annual[0], losses.annual_interval, show)
+
+
+def _in_the_tail(entry: PortfolioResult, losses: Losses, show: Callable[[float], str]) -> str:
+    tail = entry.return_periods.tolist().index(entry.tail_period)
+    return with_ends(
+        losses.in_a_year[tail], None if losses.year_band is None else losses.year_band[:, tail], show
+    )
+
+
 def _answers(entry: PortfolioResult, currency: str) -> list[str]:
-    money, assets = partial(words.money, currency=currency, digits=2), entry.assets
-    (mean, error), tail = entry.money.annual, entry.return_periods.tolist().index(entry.tail_period)
+    money = partial(words.money, currency=currency, digits=2)
+    number = partial(words.number, digits=2)
+    assets, (mean, error) = entry.assets, entry.money.annual
+    average = _average(entry.money, money) + ("" if entry.money.annual_interval else f" ± {number(error)}")
     answers = [
         f'The {len(assets.name):,} assets of "{entry.name}", worth {money(assets.value.sum())}, lose '
-        f"{money(mean)} "
-        f"± {words.number(error, 2)} in an average year.",
-        f"Once in {entry.tail_period:g} years they lose {money(entry.money.in_a_year[tail])} or more in one "
-        "year.",
+        f"{average} in an average year.",
+        *what_to_measure(entry.money),
+        f"Once in {entry.tail_period:g} years they lose {_in_the_tail(entry, entry.money, money)} or more in "
+        "one year.",
     ]
     if hours := entry.customer_hours:
         answers.append(
-            f"That is {words.number(hours.annual[0], 2)} customer-hours in an average year, and "
-            f"{words.number(hours.in_a_year[tail], 2)} once in {entry.tail_period:g} years."
+            f"That is {_average(hours, number)} customer-hours in an average year, and "
+            f"{_in_the_tail(entry, hours, number)} once in {entry.tail_period:g} years."
         )
     if paid := entry.insured:
         answers.append(
-            f"Insurance pays {money(paid.annual[0])} of the average, and {money(paid.in_a_year[tail])} once "
-            f"in {entry.tail_period:g} years."
+            f"Insurance pays {_average(paid, money)} of the average, and {_in_the_tail(entry, paid, money)} "
+            f"once in {entry.tail_period:g} years."
         )
     if mean:
         answers.append(
@@ -89,11 +105,14 @@ def _portfolio(entry: PortfolioResult, about: About) -> Part:
         entry.assets,
         f"portfolio-{entry.name}",
     )
-    periods = {
+    periods: dict[Field, Any] = {
         Field("Return period (years)", "return_period", words.whole): entry.return_periods,
         Field(f"One earthquake{unit}", "event_loss"): entry.money.in_an_event,
         Field(f"One year{unit}", "year_loss"): entry.money.in_a_year,
     }
+    low, high = (None, None) if entry.money.year_band is None else entry.money.year_band
+    if low is not None:
+        periods |= {Field("5%", "year_loss_5"): low, Field("95%", "year_loss_95"): high}
     if entry.customer_hours:
         periods[Field("Customer-hours in one year", "year_customer_hours")] = entry.customer_hours.in_a_year
     if entry.insured:
@@ -137,7 +156,14 @@ def _portfolio(entry: PortfolioResult, about: About) -> Part:
             )
         )
     series = [
-        Series("one year", entry.return_periods, entry.money.in_a_year, "both"),
+        Series(
+            "one year" if low is None else "one year, with 5% to 95%",
+            entry.return_periods,
+            entry.money.in_a_year,
+            "both",
+            low,
+            high,
+        ),
         Series("one earthquake", entry.return_periods, entry.money.in_an_event, "both"),
     ]
     charts: list[Drawable] = [
@@ -152,7 +178,7 @@ def _portfolio(entry: PortfolioResult, about: About) -> Part:
         charts.append(
             Plan(f"Where {title} comes from", "Over that of the greatest", x, assets.latitude, shares, names)
         )
-    notes = [_NOTE]
+    notes = [_NOTE, *coverage_notes([entry.money])]
     if entry.without_ground:
         notes.append(
             f"{len(entry.without_ground):,} assets have no ground data, so liquefaction is left out there: "

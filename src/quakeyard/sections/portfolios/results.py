@@ -1,15 +1,18 @@
 """The results, as saved."""
 
+from quakeyard.risk.intervals import Coverage
 from quakeyard.sections.scenarios.results import Places
-from quakeyard.studies.results import Estimated, Result, Saved, Vector
+from quakeyard.studies.results import Estimated, Matrix, Result, Saved, Vector
 
 
-class Losses(Saved):
+class Losses(Coverage, Saved):
     """At each return period, in one earthquake and in one year."""
 
     annual: Estimated
     in_an_event: Vector
     in_a_year: Vector
+    annual_interval: list[float] | None = None
+    year_band: Matrix | None = None  # the 5% and 95% points of a year's losses
 
 
 class Holdings(Places):

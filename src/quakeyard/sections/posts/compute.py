@@ -13,7 +13,6 @@ from quakeyard.hazard.curve import HazardCurve, level_at
 from quakeyard.motion.intensity import scale_factors
 from quakeyard.response.lines import BREAKING
 from quakeyard.response.posts import TOP, alone, weight_moments
-from quakeyard.sections.checks.keys import Check
 from quakeyard.sections.hazard.compute import events_of
 from quakeyard.sections.posts import keys
 from quakeyard.sections.posts.lines import lines_of
@@ -81,7 +80,7 @@ def _transformer(workspace: Workspace, case: Case, tank: str) -> Curve:
         name: states_of(c) if isinstance(c, DamageStates) else {BREAKING: c} for name, c in curves.items()
     }
     with located(f'the tank_curve of "{case.posts[0]}"'):
-        parts["its tank"] = {BREAKING: workspace.failing(tank + case.ending, None)}
+        parts["its tank"] = {BREAKING: workspace.failing(tank + case.ending)}
     states = [state for state in STATES if any(state in each for each in parts.values())]
 
     def reaching(curves: dict[str, Curve], state: str) -> Curve:
@@ -156,7 +155,7 @@ def _result(workspace: Workspace, name: str, case: Case) -> PostResult:
 @remembered
 def post_results(workspace: Workspace) -> list[PostResult]:
     for entry in workspace.entries(keys.Post).values():
-        if (unused := entry.given("kind", "kilovolts")) and not workspace.entries(Check):
+        if (unused := entry.given("kind", "kilovolts")) and not workspace.listed("checks"):
             warn(
                 f'posts "{entry.name}": Not used: {listing(unused)}. That is because the study has no checks.'
             )

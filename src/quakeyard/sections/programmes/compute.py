@@ -2,65 +2,72 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 import numpy as np
 
+from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, located, require_unique, unknown, warn
 from quakeyard.files.measures import PGA, require_same_measure
 from quakeyard.files.units import HOUR
 from quakeyard.fragility.combined import strengthened
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.states import states_of
-from quakeyard.risk.portfolio.holdings import Holding, book_of, run_book
-from quakeyard.risk.portfolio.portfolios import event_losses
+from quakeyard.risk.portfolio.book import book_of, run_book
 from quakeyard.risk.portfolio.programmes import Tail, Terms, Work, done_by, schedule
-from quakeyard.sections.portfolios.assets import HOURS, MONEY, Model, losses_of, model_of
+from quakeyard.risk.portfolio.realized import RealizedBook, realized_book
+from quakeyard.risk.portfolio.return_periods import event_losses
+from quakeyard.sections.portfolios.assets import model_of, priced
 from quakeyard.sections.portfolios.compute import TAIL_PERIOD
 from quakeyard.sections.portfolios.keys import Portfolio
 from quakeyard.sections.programmes import keys
 from quakeyard.sections.programmes.results import ProgrammeResult, WorkResult, Year
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
+from quakeyard.systems.assets import Asset, shared_measure
 
 _MOST_CHANGES = 50_000_000  # works × earthquakes
 
 
-def _changed(
-    workspace: Workspace, portfolio: Portfolio, model: Model, entry: keys.Programme
-) -> list[list[Holding]]:
-    """Each work's assets as they would be."""
-    by_name, found = {row["name"]: key for key, row in enumerate(model.rows)}, []
-    stronger: dict[tuple[tuple[Curve, ...], float], tuple[Curve, ...]] = {}
+def _changed(workspace: Workspace, portfolio: Portfolio, entry: keys.Programme) -> list[dict[int, Asset]]:
+    """Each work's assets as they would be, by their rows."""
+    model = model_of(workspace, portfolio.name)
+    assets = model.portfolio.assets
+    rows = {asset.name: row for row, asset in enumerate(assets)}
+
+    @cache
+    def stronger(curves: tuple[Curve, ...], factor: float) -> list[Curve]:
+        return [strengthened(curve, factor) for curve in curves]
+
+    @cache
+    def named(name: str) -> dict[str, Curve]:
+        return states_of(workspace.curve(name))
+
+    def after(work: keys.Work, row: int) -> Asset:
+        if not work.curve:
+            return assets[row].with_curves(stronger(assets[row].curves, work.factor))
+        new = replace(assets[row], states=priced(portfolio, model.rows[row], named(work.curve)))
+        require_same_measure(
+            "its curve", shared_measure([new]) or PGA, "the asset's", shared_measure([assets[row]]) or PGA
+        )
+        return new
+
+    found = []
     for work in entry.works:
         with located(f'work "{work.name}"'):
-            changed = []
-            for old in (
-                model.holdings[by_name[name]] for name in matching(work.assets or [], by_name, "asset")
-            ):
-                if work.curve:
-                    states = states_of(workspace.curve(work.curve))
-                    curves = tuple(states.values())
-                    require_same_measure(
-                        "its curve", curves[0].measure or PGA, "the asset's", old.curves[0].measure or PGA
-                    )
-                    changed.append(
-                        replace(old, curves=curves, losses=losses_of(portfolio, model.rows[old.key], states))
-                    )
-                elif work.factor:
-                    change = old.curves, work.factor
-                    if change not in stronger:
-                        stronger[change] = tuple(strengthened(curve, work.factor) for curve in old.curves)
-                    changed.append(replace(old, curves=stronger[change]))
-            found.append(changed)
+            found.append(
+                {rows[name]: after(work, rows[name]) for name in matching(work.assets or [], rows, "asset")}
+            )
     return found
 
 
-def _rivals(entry: keys.Programme, changed: list[list[Holding]]) -> list[tuple[int, ...]]:
+def _rivals(entry: keys.Programme, changed: list[dict[int, Asset]]) -> list[tuple[int, ...]]:
     by_asset: dict[int, list[int]] = {}
-    for number, holdings in enumerate(changed):
-        for each in holdings:
-            by_asset.setdefault(each.key, []).append(number)
+    for number, rows in enumerate(changed):
+        for row in rows:
+            by_asset.setdefault(row, []).append(number)
     rivals = list(dict.fromkeys(tuple(group) for group in by_asset.values() if len(group) > 1))
     for works in ([entry.works[number] for number in group] for group in rivals):
         names = [work.name for work in works]
@@ -102,31 +109,23 @@ def _terms(entry: keys.Programme, rivals: list[tuple[int, ...]]) -> Terms:
 
 @made_once(keys.Programme)
 def _result(workspace: Workspace, entry: keys.Programme) -> ProgrammeResult:
-    portfolio = workspace.find(Portfolio, entry.portfolio)
-    model = model_of(workspace, portfolio.name)
-    if len(entry.works) * model.catalogue.weights.size > _MOST_CHANGES:
+    subject, seed = workspace.find(Portfolio, entry.portfolio), workspace.settings.seed
+    portfolio = model_of(workspace, subject.name).portfolio
+    if len(entry.works) * portfolio.shaking.weights.size > _MOST_CHANGES:
         raise InputError(f"works × earthquakes is past the limit of {_MOST_CHANGES:,}.")
-    changed, afters = _changed(workspace, portfolio, model, entry), _predecessors(entry)
-    terms, holdings = _terms(entry, _rivals(entry, changed)), list(model.holdings)
-    for group, news in enumerate(changed, 1):
-        holdings += [replace(each, group=group) for each in news]
-        holdings += [replace(model.holdings[each.key], group=group, sign=-1.0) for each in news]
-    # The last group may have no assets, and must still be summed.
-    holdings.append(replace(holdings[0], group=len(changed), sign=0.0))
-    holdings = [
-        replace(each, losses=each.losses[[MONEY]] + entry.customer_hour_cost * each.losses[HOURS])
-        for each in holdings
-    ]
-    if entry.customer_hour_cost and not any(each.losses[HOURS].any() for each in model.holdings):
+    changed = _changed(workspace, subject, entry)
+    afters = _predecessors(entry)
+    terms = _terms(entry, _rivals(entry, changed))
+    if entry.customer_hour_cost and not (portfolio.customers.any() and subject.outage_times):
         warn("Its customer_hour_cost is not used, as the portfolio gives no customer-hours.")
-    book = book_of(holdings, model.ground, portfolio.correlation)
-    outcome = run_book(book, model.catalogue)
-    annual = np.bincount(book.groups, book.signs * outcome.annual[0])
+    book = book_of(portfolio, changed, prices=np.array([1.0, entry.customer_hour_cost, 0.0]))
+    outcome = run_book(book, portfolio, seed)
+    annual = book.by_group(outcome.annual[0])
     works = [
         Work(each.name, each.cost, -change, (each.outage or 0) / HOUR, after, each.due and each.due - 1)
         for each, change, after in zip(entry.works, annual[1:].tolist(), afters, strict=True)
     ]
-    tail = Tail(model.catalogue.weights, outcome.by_event[0, 0], outcome.by_event[0, 1:], TAIL_PERIOD)
+    tail = Tail(portfolio.shaking.weights, outcome.by_event[0, 0], outcome.by_event[0, 1:], TAIL_PERIOD)
     found = schedule(works, terms, tail if entry.aim == "tail" else None)
     results = [
         _work(work, terms, year, works) for work, year in zip(works, found.years.tolist(), strict=True)
@@ -148,14 +147,41 @@ def _result(workspace: Workspace, entry: keys.Programme) -> ProgrammeResult:
     worth = sum(each.present_benefit - each.present_cost for each in results if each.year)
     return ProgrammeResult(
         name=entry.name,
-        portfolio=portfolio.name,
+        portfolio=subject.name,
         aim=entry.aim,
         tail_period=TAIL_PERIOD,
         counts_customers=bool(entry.customer_hour_cost),
         works=sorted(results, key=lambda each: (each.year or math.inf, -each.annual_saving)),
         years=years,
         gap=max(years[-1].tail_mean - found.bound if entry.aim == "tail" else found.bound - worth, 0.0),
+        **_intervals(workspace, realized_book(book, portfolio, seed), annual, works, terms, found.years),
     )
+
+
+def _intervals(
+    workspace: Workspace,
+    again: RealizedBook | None,
+    annual: Array,
+    works: list[Work],
+    terms: Terms,
+    years: Array,
+) -> dict[str, Any]:
+    """`annual` has the portfolio's loss, and what each work changes of that."""
+    if again is None or not (years >= 0).any():
+        return {}
+    worths, cost = np.zeros(annual.size), 0.0
+    for number in np.flatnonzero(years >= 0):
+        worths[1 + number] = -terms.worth(works[number], years[number])
+        cost += terms.cost(works[number], years[number])
+    stands = np.append(1, done_by(works, years, len(terms.budgets) - 1))
+    benefit = again.spread(again.annual[:, 0] @ worths, float(annual @ worths))
+    return {
+        **vars(benefit.coverage(workspace.curve_names)),
+        "loss_interval": again.spread(again.annual[:, 0, 0], annual[0]).fractiles(),
+        "final_loss_interval": again.spread(again.annual[:, 0] @ stands, float(annual @ stands)).fractiles(),
+        "benefit_interval": benefit.fractiles(),
+        "chance_of_repaying": benefit.chance_above(cost),
+    }
 
 
 def _work(work: Work, terms: Terms, year: int, works: list[Work]) -> WorkResult:

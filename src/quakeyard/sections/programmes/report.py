@@ -4,6 +4,7 @@ from quakeyard.display.chart import Chart, Drawable, Series
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, record_table, text_field
 from quakeyard.sections.programmes.results import ProgrammeResult
+from quakeyard.sections.shared.coverage import coverage_notes, repaying, what_to_measure, with_ends
 from quakeyard.studies.results import About
 
 _NOTE = (
@@ -23,7 +24,10 @@ def _answers(entry: ProgrammeResult, currency: str) -> list[str]:
     if not chosen:
         return [f'In "{entry.name}", no work both fits a budget and serves its aim.']
     cost, benefit = sum(each.present_cost for each in chosen), sum(each.present_benefit for each in chosen)
-    ratio = f", at a benefit-cost ratio of {words.number(benefit / cost, 2)}" if cost else ""
+    ratio = ""
+    if cost:
+        ratios = with_ends(benefit, entry.benefit_interval, lambda each: words.number(each / cost, 2))
+        ratio = f", at a benefit-cost ratio of {ratios}"
     counted = ", with the customers' hours priced in" if entry.counts_customers else ""
     anyway = (
         " That includes work that is due anyway."
@@ -42,9 +46,11 @@ def _answers(entry: ProgrammeResult, currency: str) -> list[str]:
     )
     return [
         f'"{entry.name}" does {len(chosen):,} of {len(entry.works):,} works in {after.year} years, for '
-        f"{money(after.spent)}{ratio}.",
-        f"The average annual loss{counted + ',' if counted else ''} falls from {money(before.annual_loss)} "
-        f"to {money(after.annual_loss)}, "
+        f"{money(after.spent)}{ratio}.{repaying(entry.chance_of_repaying)}",
+        *what_to_measure(entry),
+        f"The average annual loss{counted + ',' if counted else ''} falls from "
+        f"{with_ends(before.annual_loss, entry.loss_interval, money)} to "
+        f"{with_ends(after.annual_loss, entry.final_loss_interval, money)}, "
         f"and that of one earthquake in {entry.tail_period:g} years from {money(before.tail_loss)} to "
         f"{money(after.tail_loss)}.{anyway}",
         f"{nearness} on {aim}.",
@@ -100,7 +106,13 @@ def _programme(entry: ProgrammeResult, about: About) -> Part:
         )
         for name, values in lines.items()
     ]
-    return Part(f"Programme: {entry.name}", _answers(entry, about.currency), tables, charts, [_NOTE])
+    return Part(
+        f"Programme: {entry.name}",
+        _answers(entry, about.currency),
+        tables,
+        charts,
+        [_NOTE, *coverage_notes([entry])],
+    )
 
 
 LAYOUT = Layout(list[ProgrammeResult], part_for_each(_programme))

@@ -1,5 +1,6 @@
 """The results, as saved."""
 
+from quakeyard.risk.intervals import Coverage
 from quakeyard.studies.results import Result, Saved
 
 
@@ -25,7 +26,7 @@ class Year(Saved):
     tail_mean: float
 
 
-class ProgrammeResult(Result):
+class ProgrammeResult(Coverage, Result):
     """No programme does better on its aim than by `gap`, in money."""
 
     portfolio: str
@@ -35,3 +36,8 @@ class ProgrammeResult(Result):
     works: list[WorkResult]
     years: list[Year]
     gap: float
+    # Of the annual loss today and once all is done, and of the benefit in today's money.
+    loss_interval: list[float] | None = None
+    final_loss_interval: list[float] | None = None
+    benefit_interval: list[float] | None = None
+    chance_of_repaying: float | None = None

@@ -50,9 +50,9 @@ def checklists(
     mapped, sites, after = inspected.mapped, inspected.mapped.sites, inspected.after
     found: dict[int, list[tuple[str, float]]] = {row: [] for row in rows}
     known = np.array([row for row in rows if np.isfinite(after.probability[row])], int)
-    for number, curve in enumerate(mapped.curves.values()):
+    for number, asset in enumerate(mapped.assets.values()):
         alike = known[mapped.classes[known] == number]
-        for label, part in _weak_points(curve, resolve).items() if alike.size else ():
+        for label, part in _weak_points(asset.curve, resolve).items() if alike.size else ():
             on_map = under_uncertainty(part, after.median[alike], after.sigma[alike])
             for row, chance in zip(
                 alike.tolist(), inspected.shift.moved(on_map, alike).tolist(), strict=True

@@ -10,18 +10,18 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, collect_warnings, listing, warn
 from quakeyard.files.geography import frame_around, require_coordinates, wrap_longitude
 from quakeyard.files.numbers import one_currency
-from quakeyard.fragility.states import DamageStates, states_of
+from quakeyard.fragility.states import DamageStates
 from quakeyard.hazard.earthquakes.faults import Plane
 from quakeyard.hazard.ground_failure import USUAL_WATER_DEPTH
 from quakeyard.hazard.ground_files import Ground, read_ground, read_liquefaction_grid
 from quakeyard.hazard.laws.ground_motion import Pygmm
+from quakeyard.hazard.maps.one_earthquake import InMean, Scenario, ShakingMap
 from quakeyard.hazard.maps.shakemap import read_shakemap
-from quakeyard.hazard.maps.shaking import InMean, Scenario, Shaking
 from quakeyard.hazard.maps.stations import read_stations
 from quakeyard.risk.after.ground import ASSUMED_GROUND, ground_damage, with_ground
 from quakeyard.risk.after.inspections import Inspected, Mapped
 from quakeyard.risk.after.site_files import read_sites
-from quakeyard.risk.after.sites import RANKING_STATE, Sites, Stakes, assess_sites
+from quakeyard.risk.after.sites import RANKING_STATE, SiteClass, Sites, Stakes, assess_sites
 from quakeyard.sections.attenuation.compute import law, law_result
 from quakeyard.sections.scenarios import keys, night
 from quakeyard.sections.scenarios.lessons import lessons
@@ -36,19 +36,20 @@ from quakeyard.sections.scenarios.results import (
 from quakeyard.sections.substations.compute import categories_of
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once
+from quakeyard.systems.assets import NOWHERE
 from quakeyard.systems.substations import Substation
 
 _FIELD_POINTS = 70
 
 
 @made_once(keys.Scenario)
-def shaking(workspace: Workspace, entry: keys.Scenario) -> Shaking:
+def shaking(workspace: Workspace, entry: keys.Scenario) -> ShakingMap:
     given, usual = _as_given(workspace, entry.name), "larger" if entry.shakemap or entry.stations else "mean"
     return InMean(given) if workspace.states_horizontal and (entry.horizontal or usual) == "larger" else given
 
 
 @made_once(keys.Scenario)
-def _as_given(workspace: Workspace, entry: keys.Scenario) -> Shaking:
+def _as_given(workspace: Workspace, entry: keys.Scenario) -> ShakingMap:
     if entry.shakemap is not None:
         return read_shakemap(
             workspace.path(entry.shakemap),
@@ -101,13 +102,9 @@ def _sites(workspace: Workspace, entry: keys.Scenario) -> Sites:
     return Sites(names, latitude, longitude, curves, weights, stakes=stakes)
 
 
-def field_around(
-    source: Shaking, latitude: np.ndarray, longitude: np.ndarray, measure: str
-) -> ShakingField | None:
+def field_around(source: ShakingMap, places: Array, measure: str) -> ShakingField | None:
     """The median shaking on a coarse grid around some places, to be drawn behind them."""
-    if source.epicentre is not None:
-        latitude = np.append(latitude, source.epicentre[0])
-        longitude = np.append(longitude, source.epicentre[1])
+    latitude, longitude = np.vstack([places, source.epicentre or NOWHERE]).T
     known = np.isfinite(latitude + longitude)
     if not known.any():
         return None
@@ -141,7 +138,9 @@ def _result(workspace: Workspace, entry: keys.Scenario) -> ScenarioResult:
     return assessed(workspace, entry, result, inspected(workspace, entry.name)) if entry.sites else result
 
 
-def _ground_damage(workspace: Workspace, entry: keys.Scenario, sites: Sites, source: Shaking) -> Array | None:
+def _ground_damage(
+    workspace: Workspace, entry: keys.Scenario, sites: Sites, source: ShakingMap
+) -> Array | None:
     places, ground = (sites.latitude, sites.longitude), sites.ground
     if not (ground or entry.susceptibility_map or entry.ground_failure):
         if entry.stations and entry.magnitude:
@@ -182,18 +181,19 @@ def on_the_map(workspace: Workspace, entry: keys.Scenario) -> Mapped:
         )
     if sites.stakes:
         workspace.currency = one_currency([workspace.currency, sites.stakes.currency])
-    state, used = entry.fails_at, {name: workspace.curve(name) for name in sites.named_curves}
-    with_states = [name for name in sites.named_curves if isinstance(workspace.curve(name), DamageStates)]
-    if state and not with_states:
+    classes = {name: _class_of(workspace, name, entry.fails_at) for name in sites.named_curves}
+    if entry.fails_at and not any(isinstance(each.curve, DamageStates) for each in classes.values()):
         warn("Its fails_at is not used, as no site has a named curve with damage states.")
-    ranked_by = {name: workspace.state_taken(name, state, RANKING_STATE) for name in with_states}
-    before = assess_sites(sites, source, workspace.curve, ranked_by)
+    before = assess_sites(sites, source, classes)
     if (from_ground := _ground_damage(workspace, entry, sites, source)) is not None:
-        lasts = {name: [*states_of(used[name])][-1] for name in with_states if len(states_of(used[name])) > 1}
-        last_states = np.where(sites.has_own, "complete", [lasts.get(name, "") for name in sites.curves])
-        is_last = last_states == [ranked_by.get(name) for name in sites.curves]
-        before = with_ground(sites, before, from_ground, last_states, is_last)
-    return Mapped(sites, before, used, ranked_by, from_ground)
+        before = with_ground(sites, classes, before, from_ground)
+    return Mapped(sites, before, classes, from_ground)
+
+
+def _class_of(workspace: Workspace, name: str, fails_at: str | None) -> SiteClass:
+    curve = workspace.curve(name)
+    states = workspace.states(name, fails_at if isinstance(curve, DamageStates) else None, RANKING_STATE)
+    return SiteClass(name, states, curve=curve, curve_name=name)
 
 
 @made_once(keys.Scenario)
@@ -251,11 +251,11 @@ def assessed(
             for row, (whole, name) in sites.parts.items()
         ]
         or None,
-        field=field_around(source, sites.latitude[known], sites.longitude[known], found.measures[0]),
+        field=field_around(source, sites.places[known], found.measures[0]),
         templates={
-            name: categories_of(curve)
-            for name, curve in mapped.curves.items()
-            if isinstance(curve, Substation)
+            name: categories_of(asset.curve)
+            for name, asset in mapped.assets.items()
+            if isinstance(asset.curve, Substation)
         },
         outlook=night.outlook(workspace, entry, seen),
         stops=night.stops(entry, seen),

@@ -42,7 +42,7 @@ def _median(curve: Curve) -> float | None:
 
 def lessons(inspected: Inspected, earthquake: str) -> list[Lesson]:
     mapped, found = inspected.mapped, []
-    for number, (name, states) in enumerate(mapped.states.items()):
+    for number, (name, asset) in enumerate(mapped.assets.items()):
         seen = [
             f"{mapped.sites.names[row]} ({finding.text})"
             for row, finding in inspected.findings.items()
@@ -51,22 +51,21 @@ def lessons(inspected: Inspected, earthquake: str) -> list[Lesson]:
         if not seen:
             continue
         (beta, beta_u), weakness = mapped.betas[name], inspected.learnt.weakness(number)
-        updated = {state: with_weakness(curve, beta_u / beta, *weakness) for state, curve in states.items()}
+        updated = {state.name: with_weakness(state.curve, beta_u / beta, *weakness) for state in asset.states}
         source = f"{name}, updated by {len(seen):,} reports after {earthquake}: {listing(seen)}"
         whole = f"{name.replace('/', ' ')[:150]} updated"
-        if isinstance(mapped.curves[name], DamageStates):
+        if isinstance(asset.curve, DamageStates):
             entries = [_entry(f"{whole}, {state}", curve, source) for state, curve in updated.items()]
-            entries.append({"name": whole, "states": {state: f"{whole}, {state}" for state in states}})
+            entries.append({"name": whole, "states": {state: f"{whole}, {state}" for state in updated}})
         else:
             entries = [_entry(whole, updated["failed"], source)]
-        ranking = mapped.ranked_by.get(name, "failed")
         found.append(
             Lesson(
                 name=name,
                 reports=len(seen),
-                measure=states[ranking].measure or PGA,
-                median_before=_median(states[ranking]),
-                median=_median(updated[ranking]),
+                measure=asset.curve.measure or PGA,
+                median_before=_median(asset.failed.curve),
+                median=_median(updated[asset.failed.name]),
                 curves=entries,
             )
         )

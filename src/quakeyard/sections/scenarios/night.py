@@ -6,7 +6,14 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import listing, unknown, warn
 from quakeyard.files.geography import require_coordinates
 from quakeyard.files.units import HOUR
-from quakeyard.risk.after.aftermath import USUAL_RATIOS, chances_out, loss_ratios, spares_needed
+from quakeyard.fragility.stripes import TAILS
+from quakeyard.risk.after.aftermath import (
+    USUAL_RATIOS,
+    chances_out,
+    loss_ratios,
+    possible_totals,
+    spares_needed,
+)
 from quakeyard.risk.after.findings import Finding, Period, finding_of, read_findings
 from quakeyard.risk.after.inspections import Inspected, Mapped
 from quakeyard.risk.after.sites import Sites
@@ -65,19 +72,29 @@ def outlook(workspace: Workspace, entry: keys.Scenario, inspected: Inspected) ->
     damaged = np.nansum(before.probability[before.order]), np.nansum(after.probability[before.order])
     if stakes is None:
         return Outlook(damaged=damaged) if inspected.findings else None
-    loss = None
+    loss, ratios = None, USUAL_RATIOS | entry.damage_ratios
     if has_values:
-        shares = (loss_ratios(mapped, each, USUAL_RATIOS | entry.damage_ratios) for each in (before, after))
+        shares = (
+            loss_ratios(mapped, each.states, ratios, np.arange(len(sites.names))) for each in (before, after)
+        )
         loss = _totals("loss", sites, stakes.value, *shares)
     _warn_of_unknown("need of spares", sites, stakes.count, before.probability)
     spares = [
-        Spares(name=name, state=[*mapped.states[name]][-1], before=then, now=now, enough=enough)
+        Spares(name=name, state=mapped.assets[name].states[-1].name, before=then, now=now, enough=enough)
         for name, (then, now, enough) in spares_needed(
             inspected, stakes.count, workspace.settings.seed
         ).items()
     ]
     load_out = _totals("load out", sites, stakes.load, before.probability, chances_out(inspected))
-    return Outlook(damaged=damaged, loss=loss, load_out=load_out, spares=spares or None)
+    losses, loads = possible_totals(inspected, stakes.value, stakes.load, ratios, workspace.settings.seed)
+    return Outlook(
+        damaged=damaged,
+        loss=loss,
+        load_out=load_out,
+        spares=spares or None,
+        loss_band=np.quantile(losses, TAILS) if loss else None,
+        load_out_band=np.quantile(loads, TAILS) if load_out else None,
+    )
 
 
 def _crews(entry: keys.Scenario, inspected: Inspected) -> dict[str, Place | None]:

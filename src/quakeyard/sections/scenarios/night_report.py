@@ -1,11 +1,11 @@
 """What the reports have changed, what is now expected, where the crews go, and the updated curves."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import tomli_w
 
+from quakeyard.files.arrays import Array
 from quakeyard.files.measures import unit_of
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Part, Table, record_table, text_field
@@ -41,16 +41,25 @@ def _next_steps(entry: Assessment) -> str:
 
 
 def _expected(outlook: Outlook, currency: str, has_reports: bool) -> list[str]:
-    def in_words(form: str, pair: tuple[float, float], show: Callable[[float], str]) -> str:
-        return form.format(show(pair[1])) + (f" (on the map alone, {show(pair[0])})" if has_reports else "")
+    def in_words(
+        form: str, pair: tuple[float, float], band: Array | None, show: Callable[[float], str]
+    ) -> str:
+        asides = [] if band is None else [f"{show(band[0])} to {show(band[1])} nine times in ten"]
+        if has_reports:
+            asides.append(f"on the map alone, {show(pair[0])}")
+        return form.format(show(pair[1])) + (f" ({'; '.join(asides)})" if asides else "")
+
+    def megawatts(load: float) -> str:
+        return f"{words.number(load, 2)} MW"
+
+    def money(loss: float) -> str:
+        return words.money(float(f"{loss:.2g}"), currency, 2)
 
     expected, answers = [], []
     if outlook.loss:
-        expected.append(
-            in_words("a loss of {}", outlook.loss, partial(words.money, currency=currency, digits=2))
-        )
+        expected.append(in_words("a loss of {}", outlook.loss, outlook.loss_band, money))
     if outlook.load_out:
-        expected.append(in_words("{} out", outlook.load_out, lambda load: f"{words.number(load, 2)} MW"))
+        expected.append(in_words("{} out", outlook.load_out, outlook.load_out_band, megawatts))
     if expected:
         answers.append(f"Expect {words.joined(expected)}.")
     if spares := [f"{each.enough:,} of {each.name}" for each in outlook.spares or () if each.enough]:
@@ -111,6 +120,11 @@ def add_night(part: Part, entry: Assessment, key: str) -> None:
         ]
         part.tables.append(
             Table(f"{key}-moved", "The sites that others' reports have moved most", fields, moved)
+        )
+    if entry.outlook and (entry.outlook.loss or entry.outlook.load_out):
+        part.notes.append(
+            "The range of a total covers the error of the shaking, which nearby sites share, that of each "
+            "class's capacity, and each site's own scatter. Values and damage ratios are taken as exact."
         )
     if entry.outlook and entry.outlook.spares:
         fields = [

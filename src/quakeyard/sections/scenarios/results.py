@@ -81,6 +81,8 @@ class Outlook(Saved):
     loss: tuple[float, float] | None = None
     load_out: tuple[float, float] | None = None
     spares: list[Spares] | None = None
+    loss_band: Vector | None = None  # within which it now lies nine times in ten
+    load_out_band: Vector | None = None
 
 
 class Stop(Saved):

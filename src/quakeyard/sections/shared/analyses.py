@@ -4,7 +4,6 @@ from quakeyard.files.errors import warn
 from quakeyard.hazard.curve import HazardCurve
 from quakeyard.motion.p695 import all_records
 from quakeyard.risk.analysis import Analysis
-from quakeyard.sections.checks.keys import Check
 from quakeyard.sections.hazard.compute import events_of, hazard_curve, hazards_suited
 from quakeyard.sections.hazard.keys import Hazard
 from quakeyard.sections.records.compute import scaled_suite, suite
@@ -42,7 +41,7 @@ def is_only_checked(workspace: Workspace) -> bool:
     has_shaking = workspace.entries(Records) or any(
         each.has_events for each in workspace.entries(Hazard).values()
     )
-    return bool(workspace.entries(Check)) and not has_shaking
+    return bool(workspace.listed("checks")) and not has_shaking
 
 
 def shaking_tried(workspace: Workspace, suites: list[str] | None) -> dict[str, tuple[str | None, str | None]]:

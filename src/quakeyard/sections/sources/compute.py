@@ -7,7 +7,7 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, located
-from quakeyard.files.geography import SWAPPED, distance_km
+from quakeyard.files.geography import FAR_KM, SWAPPED, distance_km
 from quakeyard.files.measures import require_same_measure
 from quakeyard.hazard.earthquakes.fault_files import read_faults
 from quakeyard.hazard.earthquakes.faults import Fault, Plane, rate_from_slip
@@ -21,7 +21,6 @@ from quakeyard.hazard.earthquakes.sources import (
     point_source,
 )
 from quakeyard.hazard.laws.attenuation import Attenuation
-from quakeyard.risk.after.sites import FAR_KM
 from quakeyard.sections.attenuation.compute import law
 from quakeyard.sections.sources import keys
 from quakeyard.studies.workspace import Workspace, made_once
@@ -91,15 +90,15 @@ def sources_named(workspace: Workspace, names: list[str] | None, places: Array) 
     return found
 
 
-def sources_around(workspace: Workspace, places: Array, measure: str, what: str) -> list[AnySource]:
-    """All the study's sources, once they are seen to suit `what`."""
+def sources_around(workspace: Workspace, places: Array, measure: str) -> list[AnySource]:
+    """All the study's sources, once they are seen to suit assets at those places."""
     if not (sources := sources_named(workspace, None, places)):
-        raise InputError(f"{what} needs [[sources]], or OpenQuake's fields.")
+        raise InputError("it needs [[sources]], or OpenQuake's fields.")
     for each in sources:
-        require_same_measure(f'the source "{each.name}"', each.attenuation.measure, what, measure)
+        require_same_measure(f'the source "{each.name}"', each.attenuation.measure, "its curves", measure)
     if (
         min(distance_km(each.points[0, 0], each.points[0, 1], *places.T).min() for each in sources)
         > 2 * FAR_KM
     ):
-        raise InputError(f"no source is within reach of {what}. {SWAPPED}")
+        raise InputError(f"no source is within reach of its assets. {SWAPPED}")
     return sources

@@ -99,9 +99,7 @@ def logic_of(workspace: Workspace, entry: keys.System) -> Part:
         tree = tree_of(workspace, entry.name)
         is_part = workspace.entries(ComponentKeys).keys() | workspace.entries(keys.System).keys()
         given = {
-            event: series(*parts_named(workspace, [name]))
-            if name in is_part
-            else workspace.failing(name, None)
+            event: series(*parts_named(workspace, [name])) if name in is_part else workspace.failing(name)
             for pattern, name in entry.events.items()
             for event in matching([pattern], tree.basic_events, "basic event")
         }

@@ -7,11 +7,11 @@ from quakeyard.display.schematics import in_sheets
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, record_table, text_field
 from quakeyard.sections.shared.curves.report import (
-    RISK_NOTE,
     curve_charts,
     curve_tables,
     risk_answer,
     risk_bars,
+    risk_notes,
     risk_table,
     rival_chart,
 )
@@ -70,7 +70,7 @@ def _parts(entries: list[SystemResult | FaultTreeResult], about: About) -> list[
             )
     diagrams = [_diagram(entry, entry.drawing) for entry in entries if entry.drawing]
     part.charts += [sheet for diagram in diagrams[:_MOST_DIAGRAMS] for sheet in in_sheets(diagram)]
-    part.notes = [_method(entry) for entry in entries] + [_IMPORTANCE_NOTE, *[RISK_NOTE] * bool(seismic)]
+    part.notes = [_method(entry) for entry in entries] + [_IMPORTANCE_NOTE, *risk_notes(seismic)]
     for entry in entries:
         if entry.cleared_by:
             part.answers.append(

@@ -45,7 +45,6 @@ class YardOutage(Outage):
     hazard: str | None = None
     intensity: float | None = None
     by_stage: dict[str, Estimated] | None = None
-    customer_hours: Estimated | None = None
 
 
 class YardLoad(Saved):

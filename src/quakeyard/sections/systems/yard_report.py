@@ -6,6 +6,7 @@ from quakeyard.display.chart import Chart
 from quakeyard.files.measures import unit_of
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Part, Table, text_field
+from quakeyard.sections.shared.coverage import coverage_notes
 from quakeyard.sections.shared.outages.report import outage_charts, outage_table, year_by_year
 from quakeyard.sections.systems.results import YardLoad, YardOutage
 from quakeyard.studies.results import About
@@ -51,10 +52,8 @@ def load_answers(name: str, load: YardLoad, currency: str) -> list[str]:
             f'In none of {scenario.samples:,} samples {when} does "{name}" lose any of its {load.demand:g} '
             "MW."
         ]
-    return answers + [
-        f"At {each.hazard}: a{year_by_year(each, True, currency)[2:]}{_customers(each)}"
-        for each in load.annual
-    ]
+    years = {each.hazard: year_by_year(each, True, currency) for each in load.annual}
+    return answers + [f"At {site}: {year[0].lower()}{year[1:]}" for site, year in years.items()]
 
 
 def _recovery_chart(outage: YardOutage, when: str) -> Chart:
@@ -89,4 +88,10 @@ def load_part(name: str, load: YardLoad, about: About) -> Part:
         _recovery_chart(load.scenario, when),
         *(outage_charts(each, "MW", f"at {each.hazard}", True)[0] for each in load.annual),
     ]
-    return Part(f"Load: {name}", load_answers(name, load, currency), tables, [*charts], [_NOTE])
+    return Part(
+        f"Load: {name}",
+        load_answers(name, load, currency),
+        tables,
+        [*charts],
+        [_NOTE, *coverage_notes(load.annual)],
+    )

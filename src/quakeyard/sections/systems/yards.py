@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, located, require_unique, unknown, warn
 from quakeyard.files.measures import PGA, require_same_measure
 from quakeyard.files.units import HOUR
-from quakeyard.fragility.curves import FixedProbability, common_measure
+from quakeyard.fragility.curves import FixedProbability
 from quakeyard.hazard.curve import level_at
-from quakeyard.hazard.maps.fields import Fields, site_fields
-from quakeyard.risk.outages.stages import StagedConsequences, StagedSimulation, Staging, Stores
+from quakeyard.hazard.shaking import Fields, fields_for_curves, one_level
+from quakeyard.risk.outages.consequences import Consequences
+from quakeyard.risk.outages.stages import StagedSimulation, Staging, Stores
 from quakeyard.sections.components.keys import Component as ComponentKeys
-from quakeyard.sections.grids.keys import Grid
+from quakeyard.sections.hazard.compute import hazard_curve
 from quakeyard.sections.shared.curves.compute import hazards_for
 from quakeyard.sections.shared.outages.compute import outage_of
 from quakeyard.sections.systems.drawings import symbol_of
@@ -22,7 +25,7 @@ from quakeyard.sections.systems.logic import one_line_of, parts_named, warn_of_u
 from quakeyard.sections.systems.results import YardLoad, YardOutage
 from quakeyard.studies.keys import in_measure
 from quakeyard.studies.workspace import Workspace, made_once, matching, remembered
-from quakeyard.systems.assets import Asset, State
+from quakeyard.systems.assets import Asset, State, curves_of, shared_measure
 from quakeyard.systems.logic.parts import Component, Part
 from quakeyard.systems.yards.one_line import STAGES
 from quakeyard.systems.yards.yard import LoadedYard, Switchyard
@@ -83,7 +86,7 @@ def switchyard(workspace: Workspace, entry: System) -> tuple[Switchyard, Stores]
         if keys.repair_time is None or keys.lead_time is None:
             usual.append(keys.name)
         state = State(part.curve, 0.0, keys.repair_cost or 0.0, work, work * recovery.repair_spread)
-        assets.append(Asset(part.name, (state,), keys.kind or symbol, groups=part.groups))
+        assets.append(Asset(part.name, (state,), kind=keys.kind or symbol, groups=part.groups))
     if usual:
         warn(
             f"Illustrative repair or lead times stand in for those of {listing(list(dict.fromkeys(usual)))}."
@@ -133,11 +136,11 @@ def staging_of(entry: System) -> Staging:
     )
 
 
-def simulation_of(workspace: Workspace, name: str, events: Fields) -> StagedSimulation:
+def simulation_of(workspace: Workspace, name: str, shaking: Fields) -> StagedSimulation:
     entry = workspace.find(System, name)
     return StagedSimulation(
         loaded_yard(workspace, name),
-        events,
+        shaking,
         None,
         workspace.settings.seed,
         value_of_lost_load=entry.recovery.value_of_lost_load,
@@ -147,77 +150,59 @@ def simulation_of(workspace: Workspace, name: str, events: Fields) -> StagedSimu
     )
 
 
-def _measure(yard: LoadedYard) -> str:
-    return common_measure((asset.name, asset.states[0].curve) for asset in yard.assets)
-
-
 @remembered
 def by_year(workspace: Workspace, name: str, site: str) -> StagedSimulation:
-    """Its earthquakes start at the shaking below which a ten-thousandth of the parts' failures come. The
-    strongest stands for all those that bring the last thousandth.
-    """
-    yard, hazard = loaded_yard(workspace, name), hazards_for(workspace)[site]
-    require_same_measure("the yard", _measure(yard), "the hazard", hazard.measure)
-    levels = np.geomspace(hazard.intensities[0] / 4, 4 * hazard.intensities[-1], 120)
-    curves = {id(asset.states[0].curve): asset.states[0].curve for asset in yard.assets}.values()
-    failures = np.sum([curve(levels) - curve(0.0) for curve in curves], axis=0)
-    shares = np.cumsum(failures * -np.diff(hazard(levels), append=0))
-    low, high = np.searchsorted(shares, np.array([1e-4, 1 - 1e-3]) * shares[-1])
-    if fixed := [asset.name for asset in yard.assets if isinstance(asset.states[0].curve, FixedProbability)]:
+    assets, hazard = loaded_yard(workspace, name).assets, hazard_curve(workspace, site)
+    require_same_measure("the yard", shared_measure(assets), "the hazard", hazard.measure)
+    if fixed := [asset.name for asset in assets if isinstance(asset.curves[0], FixedProbability)]:
         warn(f"A fixed probability is taken for each earthquake that may break anything: {listing(fixed)}.")
-    span = levels[max(low - 1, 0)], levels[min(high + 1, levels.size - 1)]
     samples = workspace.find(System, name).recovery.samples
-    return simulation_of(workspace, name, site_fields(hazard, *span, samples, workspace.settings.seed))
+    shaking = fields_for_curves(hazard, curves_of(assets), samples, workspace.settings.seed)
+    return simulation_of(workspace, name, shaking)
 
 
-def _outage(
-    entry: System, simulation: StagedSimulation, hazard: str | None, intensity: float | None
-) -> YardOutage:
-    result, yard, total = simulation.as_it_is, simulation.network, simulation.events.total
-    assert isinstance(result, StagedConsequences) and isinstance(yard, LoadedYard)
-    assert result.outages and result.finish is not None
-    customers, hours = {load.name: float(load.customers) for load in entry.loads}, None
-    if any(customers.values()):
-        hours = total(
-            simulation.outages(replace(yard, worths=customers), result.damage, result.finish).energy
-        )
+def _outage(workspace: Workspace, entry: System, simulation: StagedSimulation, **when: Any) -> YardOutage:
+    customers = {load.name: float(load.customers) for load in entry.loads}
+    by_customers = replace(loaded_yard(workspace, entry.name), worths=customers)
+
+    def customer_hours(result: Consequences) -> Array:
+        assert result.finish is not None
+        return simulation.outages(by_customers, result.damage, result.finish).energy
+
+    more = {"customer_hours": customer_hours} if any(customers.values()) else {}
+    lost = simulation.as_it_is.followed.lost
     return YardOutage(
-        **vars(outage_of(simulation, result, entry.recovery)),
-        hazard=hazard,
-        intensity=intensity,
-        by_stage={stage: total(result.outages.lost[:, step]) for step, stage in enumerate(STAGES)},
-        customer_hours=hours,
+        **vars(outage_of(workspace, simulation, entry.recovery, more)),
+        **when,
+        by_stage={stage: simulation.shaking.total(lost[:, step]) for step, stage in enumerate(STAGES)},
     )
 
 
 @made_once(System)
 def load_result(workspace: Workspace, entry: System) -> YardLoad:
-    yard, samples, intensity = (
-        loaded_yard(workspace, entry.name),
-        entry.recovery.samples,
-        entry.recovery.intensity,
-    )
-    hazards = hazards_for(workspace) if (measure := _measure(yard)) else {}
+    yard, intensity = loaded_yard(workspace, entry.name), entry.recovery.intensity
+    measure = shared_measure(yard.assets)
+    hazards = hazards_for(workspace) if measure else {}
     if intensity is not None:
         intensity = float(in_measure([intensity], measure or PGA)[0])
     elif hazards:
         intensity = level_at(next(iter(hazards.values())), _SHOWN_RATE)
     elif measure:
         raise InputError("a yard with loads needs a hazard, or an intensity under its recovery.")
-    events = Fields(np.full((samples, 1), intensity or 0.0), np.full(samples, 1 / samples), annual=False)
+    scenario = simulation_of(workspace, entry.name, one_level(intensity or 0.0, entry.recovery.samples))
     return YardLoad(
         demand=yard.demand,
         customers=sum(load.customers for load in entry.loads),
         measure=measure,
-        scenario=_outage(
-            entry, simulation_of(workspace, entry.name, events), None, intensity if measure else None
-        ),
-        annual=[_outage(entry, by_year(workspace, entry.name, site), site, None) for site in hazards],
+        scenario=_outage(workspace, entry, scenario, intensity=intensity if measure else None),
+        annual=[
+            _outage(workspace, entry, by_year(workspace, entry.name, site), hazard=site) for site in hazards
+        ],
     )
 
 
 def warn_of_unused(workspace: Workspace) -> None:
-    in_grids = {yard.system for grid in workspace.entries(Grid).values() for yard in grid.yards}
+    in_grids = {yard.system for grid in workspace.listed("grids") for yard in grid.yards}
     followed = [
         entry for entry in workspace.entries(System).values() if entry.loads or entry.name in in_grids
     ]

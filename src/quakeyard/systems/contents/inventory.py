@@ -13,6 +13,7 @@ from quakeyard.files.errors import InputError, listing, require_range, warn
 from quakeyard.fragility.cataloging import catalog
 from quakeyard.fragility.ida import failures
 from quakeyard.fragility.states import any_of, surviving_earlier
+from quakeyard.fragility.stripes import TAILS
 from quakeyard.motion.intensity import scale_factors
 from quakeyard.motion.record import Suite
 from quakeyard.response.models import Limit
@@ -33,7 +34,7 @@ _OWN = 2  # modes that come of an item's own motion, which securing it removes
 
 @dataclass(frozen=True)
 class Item:
-    """`count` like things, each worth `cost`.
+    """`count` like things, each worth `cost`. Once it is shaken, its limits are the states of an `Asset`.
 
     `damage` has a ratio for each of MODES, or None where it is not exposed.
     """
@@ -51,6 +52,10 @@ class Item:
         require_range("count", self.count, 0)
         for mode, ratio in zip(MODES, self.damage, strict=True):
             require_range(f"the damage ratio for {mode}", ratio or 0.0, 0, 1)
+
+    @property
+    def value(self) -> float:
+        return self.cost * self.count
 
     @property
     def limits(self) -> dict[str, Limit]:
@@ -92,18 +97,17 @@ class Contents:
 
     @property
     def values(self) -> Array:
-        return np.array([item.cost * item.count for item in self.items])
+        return np.array([item.value for item in self.items])
 
     @property
     def damage(self) -> Array:
         """Modes × items, with NaN where an item is not exposed."""
         return np.array([item.damage for item in self.items], dtype=float).T
 
-    def chances(self) -> Array:
-        """Of the items' own modes, as `with_chances` takes them (modes × items × levels)."""
-        chances = np.average(self.failed, 2, self.shares)
-        chances[1] += chances[0] * np.array([item.slides_as_it_rocks for item in self.items])[:, None]
-        return np.minimum(chances, 1)
+    def reached(self, row: int, mode: str) -> Array:
+        """Whether an item reached its limit for that mode (records × levels)."""
+        both = mode == "sliding" and self.items[row].slides_as_it_rocks
+        return self.failed[:, row].sum(axis=0) if both else self.failed[MODES.index(mode), row]
 
     def probabilities(self, secured: bool = False) -> Array:
         """Each mode on its own (modes × items × levels)."""
@@ -161,7 +165,7 @@ class Contents:
 
 def shake_contents(items: Sequence[Item], suite: Suite, levels: Array, measure: str) -> Contents:
     """Take every item through every record at every level. Items with the same physics are solved once."""
-    if not sum(item.cost * item.count for item in items) > 0:
+    if not sum(item.value for item in items) > 0:
         raise InputError("the inventory is worth nothing, so it has no loss ratio.")
     failed = np.zeros((_OWN, len(items), len(suite), levels.size), bool)
     places = [(MODES.index(mode), row) for row, item in enumerate(items) for mode in item.limits]
@@ -190,3 +194,13 @@ def with_chances(contents: Contents, chances: Array) -> Contents:
             failed[1, row] = np.maximum(failed[1, row] - failed[0, row], 0)
     falling = contents.falling.mean(axis=1, keepdims=True).repeat(shares.size, axis=1)
     return replace(contents, failed=failed, falling=falling, shares=shares)
+
+
+def loss_band(losses: Array, chances: Array) -> Array:
+    """The 5% and 95% loss ratios at each level, from a room's `outcomes`."""
+    order = np.argsort(losses, axis=0)
+    cumulative = np.take_along_axis(chances, order, 0).cumsum(axis=0)
+    ranked = np.take_along_axis(losses, order, 0)
+    return np.array(
+        [ranked[(cumulative >= tail).argmax(axis=0), np.arange(ranked.shape[1])] for tail in TAILS]
+    )

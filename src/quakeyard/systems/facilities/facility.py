@@ -1,6 +1,6 @@
 """A facility as a flow network of components that can be partly damaged."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +12,10 @@ from quakeyard.display.notebook import Displayable
 from quakeyard.files.arrays import Array, finite_vector
 from quakeyard.files.errors import InputError, listing, require_range, require_unique, unknown
 from quakeyard.files.measures import PGA, axis_label
-from quakeyard.fragility.curves import Curve, Tabulated, common_measure
-from quakeyard.systems.assets import Asset, look_up, padded, sampled_states, state_table
+from quakeyard.fragility.curves import Curve, Tabulated
+from quakeyard.systems.assets import Asset, look_up, padded, shared_measure, state_table
+from quakeyard.systems.correlation import Correlation, factor_loadings
+from quakeyard.systems.damage import Sampler, sampled_states
 from quakeyard.systems.facilities.max_flow import SINK, SOURCE, arc_lists, max_flows
 from quakeyard.systems.logic.structure import post_order
 from quakeyard.systems.service_curve import ServiceCurve
@@ -113,6 +115,7 @@ class Facility:
     _dependencies: frozenset[str] = field(repr=False)
     _capacities: tuple[float, ...] = field(repr=False)
     _positions: Array = field(repr=False)
+    _correlation: Correlation = field(default=0.0, repr=False)
 
     def __post_init__(self) -> None:
         require_unique("component", (asset.name for asset in self.assets))
@@ -144,10 +147,11 @@ class Facility:
 
     @cached_property
     def measure(self) -> str:
-        return (
-            common_measure((asset.name, state.curve) for asset in self.assets for state in asset.states)
-            or PGA
-        )
+        return shared_measure(self.assets) or PGA
+
+    @cached_property
+    def _loadings(self) -> Array:
+        return factor_loadings(self.assets, self._correlation)
 
     def _flow(self, joint: bool) -> _Flow:
         """Component i is entered at node 2 + 2i.
@@ -212,13 +216,12 @@ class Facility:
         require_range("an intensity", levels.min(), 0)
         require_range("samples", samples, 2, 1e9)
         reached = padded([asset.reached(levels) for asset in self.assets])
-        functionality = state_table(self.assets, "functionality")
         costs = state_table(self.assets, "cost")
-        flow = self._flow(joint_flow)
+        tables = self._flow(joint_flow), state_table(self.assets, "functionality"), costs, self._loadings
         size = max(_DRAWS_PER_TASK // len(self.assets), 100)
         counts = [min(size, int(samples) - start) for start in range(0, int(samples), size)]
         tasks = [
-            Task(_sample, (flow, functionality, costs, reached[:, :, level].copy(), count, (seed, index)))
+            Task(_sample, (*tables, reached[:, :, level].copy(), count, (seed, index)))
             for level in range(levels.size)
             for index, count in enumerate(counts)
         ]
@@ -269,7 +272,14 @@ def service_curve(network: FacilityNetwork, result: FacilityResult, share: float
         is_short = np.arange(_BINS + 1) < round(min(whole, 1) * (1 - share) * _BINS)
         chances = np.minimum(result._output_shares[:, is_short].sum(axis=1), 1.0)
     sampled = Tabulated(result.intensities, chances, measure=result.measure)
-    return ServiceCurve(network, share, sampled, measure=result.measure, source=source)
+    return ServiceCurve(
+        network, share, sampled, network.facility._loadings, measure=result.measure, source=source
+    )
+
+
+def with_correlation(facility: Facility, correlation: Correlation) -> Facility:
+    """Between all capacities, or by the components' classes."""
+    return replace(facility, _correlation=correlation)
 
 
 def layout_of(facility: Facility) -> tuple[Array, list[tuple[int, int]]]:
@@ -279,12 +289,18 @@ def layout_of(facility: Facility) -> tuple[Array, list[tuple[int, int]]]:
 
 
 def _sample(
-    flow: _Flow, functionality: Array, costs: Array, reached: Array, samples: int, seed: tuple[int, int]
+    flow: _Flow,
+    functionality: Array,
+    costs: Array,
+    loadings: Array,
+    reached: Array,
+    samples: int,
+    seed: tuple[int, int],
 ) -> Array:
     """Sums of output, its square and its being below half, then histograms of output and loss."""
-    uniforms = np.random.default_rng(seed).random((samples, reached.shape[1]))
-    states = sampled_states(reached, uniforms)
-    output, loss = flow.output(look_up(functionality, states)), look_up(costs, states).sum(axis=1)
+    states = sampled_states(reached, Sampler(loadings, samples, seed).capacities)
+    output = flow.output(look_up(functionality, states))
+    loss = look_up(costs, states).sum(axis=1)
     shares = (np.minimum(output, 1), loss / (costs.max(axis=1).sum() or 1))
     bins = [np.bincount(np.rint(share * _BINS).astype(int), minlength=_BINS + 1) for share in shares]
     return np.concatenate([[output.sum(), (output**2).sum(), (output < HALF_OUTPUT - 1e-9).sum()], *bins])

@@ -319,7 +319,8 @@ def _facility(
             require_range("cost_fraction", share := row.get("cost_fraction", 0.0), 0, 1)
             require_range("capacity", row.get("capacity", 1.0), 0)
         states = tuple(_state(state, share, given, Path(name).name, resolve) for state in row["states"])
-        assets.append(Asset(row["name"], states, row.get("class") or row.get("type", "")))
+        kind = row.get("class") or row.get("type", "")
+        assets.append(Asset(row["name"], states, kind=kind, groups=(kind,)))
     with located(name):
         if any(not link.capacity >= 0 for link in links):
             raise InputError("a link's capacity cannot be negative.")

@@ -164,10 +164,6 @@ class Dispatcher:
         solve(highs)
         return max(round(highs.getObjectiveValue(), 6), 0.0)
 
-    def solution(self) -> list[Any]:
-        """The last solve's shed at each bus, flow on each branch and generation at each plant."""
-        return self.circuit.split(np.array(self._highs.getSolution().col_value)[: self._in_service.size])
-
 
 def shed_by_connectivity(circuit: Circuit, out: Array) -> Array:
     """The load in islands that have no working plant, whatever its size."""

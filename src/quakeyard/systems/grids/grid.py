@@ -11,7 +11,7 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, require_unique, unknown
-from quakeyard.systems.assets import warn_of_position
+from quakeyard.systems.assets import Asset, warn_of_position
 from quakeyard.systems.grids.dispatch import Circuit, Dispatcher
 
 KINDS = ("bus", "line", "transformer", "plant")
@@ -79,20 +79,19 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """What a study needs of a grid. Its elements are the nodes, then the branches, then the plants."""
+    """What a study needs of a grid. Its `elements` are the nodes, branches and plants, with no curves."""
 
     circuit: Circuit
-    names: list[str]
-    kinds: list[str]
-    aliases: dict[str, tuple[str, ...]]
+    elements: list[Asset]
     node_places: Array
-    places: Array
 
 
 def layout_of(grid: Grid) -> Layout:
-    return Layout(
-        grid._circuit, grid._names, grid._kinds, grid._aliases, grid._places, grid._element_places()
-    )
+    elements = [
+        Asset(name, kind=kind, groups=(kind,), aliases=grid._aliases.get(name, ()), place=tuple(place))
+        for name, kind, place in zip(grid._names, grid._kinds, grid._element_places().tolist(), strict=True)
+    ]
+    return Layout(grid._circuit, elements, grid._places)
 
 
 def own_names(labels: list[tuple[Any, str]], reserved: Iterable[str] = ()) -> list[str]:

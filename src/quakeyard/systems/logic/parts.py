@@ -1,30 +1,36 @@
 """Systems as logic: components, and the ways of joining them."""
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import Literal
+from typing import Literal, Self
 
 from quakeyard.files.errors import InputError, require_range
 from quakeyard.fragility.curves import Curve, FixedProbability
+from quakeyard.systems.assets import NOWHERE, Asset, State
 
 MOST_COPIES = 100_000
 
 
 @dataclass(frozen=True)
-class Component:
+class Component(Asset):
     """A part that fails by a curve, or with a fixed probability. Every use of its name is the same part.
 
     `groups` names what it has in common with other parts (a make, a yard), for correlation.
+    Damage states count from the mildest, so choose another as in `states["moderate"]`.
 
     >>> [each.name for each in Component("diesel", 0.03).copies(2)]
     ['diesel 1', 'diesel 2']
     """
 
-    name: str
     curve: Curve
-    groups: tuple[str, ...] = field(default=(), kw_only=True)
+    # It is an asset with one state, and of the rest it takes nothing.
+    states: tuple[State, ...] = field(init=False, repr=False, compare=False)
+    kind: str = field(default="", init=False, repr=False)
+    curve_name: str = field(default="", init=False, repr=False)
+    aliases: tuple[str, ...] = field(default=(), init=False, repr=False)
+    place: tuple[float, float] = field(default=NOWHERE, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.curve, int | float):
@@ -37,6 +43,11 @@ class Component:
         object.__setattr__(
             self, "groups", (self.groups,) if isinstance(self.groups, str) else tuple(self.groups)
         )
+        object.__setattr__(self, "states", (State(self.curve, 0.0),))
+
+    def with_curves(self, curves: Sequence[Curve]) -> Self:
+        (curve,) = curves
+        return replace(self, curve=curve)
 
     def copies(self, count: int) -> list["Component"]:
         """That many separate parts like this one, named "name 1", "name 2" and so on."""

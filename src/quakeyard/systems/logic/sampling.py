@@ -3,10 +3,9 @@
 from functools import reduce
 
 import numpy as np
-from scipy.special import ndtri
 
 from quakeyard.files.arrays import Array
-from quakeyard.systems.correlation import own_spread
+from quakeyard.systems.damage import Sampler
 from quakeyard.systems.logic.structure import Structure
 from quakeyard.work.tasks import Task, run_tasks
 
@@ -14,16 +13,12 @@ _DRAWS_PER_TASK = 8_000_000
 
 
 def _count_failures(
-    gates: tuple, limits: Array, loadings: Array, samples: int, seed: tuple[int, int]
+    gates: tuple, chances: Array, loadings: Array, samples: int, seed: tuple[int, int]
 ) -> Array:
-    """The failures at each column of `limits`, on the same capacities. Each bit of an array is one sample."""
-    generator = np.random.default_rng(seed)
-    capacities = generator.standard_normal((len(limits), samples), dtype=np.float32) * own_spread(loadings)[
-        :, None
-    ].astype(np.float32)
-    capacities += (loadings @ generator.standard_normal((loadings.shape[1], samples))).astype(np.float32)
+    """The failures at each column of `chances`, on the same capacities. Each bit of an array is a sample."""
+    capacities = Sampler(loadings, samples, seed).capacities.T.astype(np.float32, order="C")
     counts = []
-    for column in limits.T.astype(np.float32):
+    for column in chances.T.astype(np.float32):
         failed = dict(enumerate(np.packbits(capacities < column[:, None], axis=1)))
         for index, kind, least, children in gates:
             failed[index] = _gate_bits(kind, least, [failed[child] for child in children])
@@ -44,10 +39,10 @@ def sample_failures(
 ) -> Array:
     """The share of samples that fail, for each column of `probabilities` (components × columns)."""
     gates = tuple((index, *structure.gates[index]) for index in structure.order)
-    size, limits = max(_DRAWS_PER_TASK // len(probabilities), 64), ndtri(probabilities)
+    size = max(_DRAWS_PER_TASK // len(probabilities), 64)
     starts = range(0, samples, size)
     tasks = [
-        Task(_count_failures, (gates, limits, loadings, min(size, samples - start), (seed, start)))
+        Task(_count_failures, (gates, probabilities, loadings, min(size, samples - start), (seed, start)))
         for start in starts
     ]
     return np.sum(run_tasks("Sampling a system", tasks), axis=0) / samples

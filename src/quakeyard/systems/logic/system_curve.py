@@ -1,31 +1,28 @@
 """The curve of a system of components."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakeyard.files.arrays import Array
+from quakeyard.files.arrays import Array, numbered
 from quakeyard.files.errors import require_range, warn
 from quakeyard.fragility.curves import (
-    Composite,
     Curve,
-    Draws,
-    FixedProbability,
     all_breaks,
     at_intensities,
-    common_measure,
 )
-from quakeyard.fragility.realizations import by_sampling
+from quakeyard.systems.assets import Retrofit, retrofitted, shared_measure
 from quakeyard.systems.correlation import Correlation, Factors, factor_loadings
 from quakeyard.systems.logic.diagram import Diagram, TooLargeError, build_diagram
 from quakeyard.systems.logic.evaluation import evaluate
 from quakeyard.systems.logic.parts import Component, Part
 from quakeyard.systems.logic.sampling import sample_failures
 from quakeyard.systems.logic.structure import Structure, build_structure
+from quakeyard.systems.network_curve import NetworkCurve
 
 FALLBACK_SAMPLES = 200_000
 _FALLBACK_LEVELS = np.concatenate([[0.0], np.geomspace(0.005, 20, 160)])
@@ -33,8 +30,16 @@ _MOST_BREAKS = 300
 _FEW_SAMPLES = 4000  # for the realizations of a system that is sampled
 
 
+class _Kinds(NamedTuple):
+    """Parts with the same curve and groups are of one kind, which is worked out once."""
+
+    of_parts: Array
+    curves: list[Curve]
+    factors: Factors
+
+
 @dataclass(frozen=True, eq=False)
-class SystemCurve(Composite):
+class SystemCurve(NetworkCurve):
     """The probability that a system fails. `method` says how it is found, and how exact it is."""
 
     _structure: Structure = field(repr=False)
@@ -42,16 +47,12 @@ class SystemCurve(Composite):
     _loadings: Array = field(repr=False)
 
     @cached_property
-    def _kinds(self) -> tuple[Array, list[Curve], Factors]:
-        """Parts with the same curve and groups are worked out once: each part's kind, and each kind's
-        curve.
-        """
-        kinds: dict[tuple[int, bytes], int] = {}
+    def _kinds(self) -> _Kinds:
         parts = self._structure.components
         keys = [(id(part.curve), row.tobytes()) for part, row in zip(parts, self._loadings, strict=True)]
-        rows = np.array([kinds.setdefault(key, len(kinds)) for key in keys])
+        _, rows = numbered(keys)
         firsts = np.unique(rows, return_index=True)[1]
-        return rows, [parts[first].curve for first in firsts], Factors(self._loadings[firsts])
+        return _Kinds(rows, [parts[first].curve for first in firsts], Factors(self._loadings[firsts]))
 
     @property
     def method(self) -> str:
@@ -61,7 +62,7 @@ class SystemCurve(Composite):
             )
         if not self._loadings.size:
             return "exact, on a decision diagram"
-        rule = "quasi-Monte Carlo" if self._kinds[2].is_sampled else "quadrature"
+        rule = "quasi-Monte Carlo" if self._factors.is_sampled else "quadrature"
         return (
             f"decision diagram, with {rule} over {self._loadings.shape[1]} common "
             f"factor{'s' * (self._loadings.shape[1] > 1)}"
@@ -69,46 +70,34 @@ class SystemCurve(Composite):
 
     @property
     def _breaks(self) -> tuple[float, ...]:
-        breaks = tuple(_FALLBACK_LEVELS.tolist()) if self._diagram is None else all_breaks(self._kinds[1])
+        breaks = tuple(_FALLBACK_LEVELS.tolist()) if self._diagram is None else all_breaks(self._kinds.curves)
         return breaks if len(breaks) <= _MOST_BREAKS else ()  # among so many, no one jump is large
 
     @property
     def _parts(self) -> Sequence[Curve]:
-        return self._kinds[1]
-
-    def _over_factors(self, function: Any, table: Array) -> Array:
-        """Replicates × values × columns."""
-        if not self._loadings.size or not table.size:
-            return function(table)[None]
-        return self._kinds[2].expect(function, table)
+        return self._kinds.curves
 
     def _given_factors(self, table: Array) -> Array:
         assert self._diagram is not None
-        return evaluate(self._diagram, self._kinds[0], table)
+        return evaluate(self._diagram, self._kinds.of_parts, table)
 
-    def _replicates(self, table: Array, intensities: Array) -> Array:
-        if self._diagram is None:
-            return np.interp(intensities, _FALLBACK_LEVELS, self._sampled)[None]
-        return self._over_factors(self._given_factors, table)[:, 0]
+    @property
+    def _factors(self) -> Factors:
+        return self._kinds.factors
 
-    def _joined(self, table: Array, intensities: Array) -> Array:
-        return np.clip(self._replicates(table, intensities).mean(axis=0), 0, 1)
-
-    def _realized(self, intensities: Array, draws: Draws) -> Array:
-        table = self._realized_table(intensities, draws)
-        if table.shape[1] == 1:
-            return self._joined(table[:, 0], intensities)[None]
-        if self._diagram is None:
-            return by_sampling(table, self._table(intensities), self._probability(intensities), self._few)
-        columns = table.reshape(len(table), -1)
-        return self._kinds[2].expect_roughly(self._given_factors, columns).reshape(table.shape[1:])
-
-    def _few(self, table: Array) -> Array:
-        return sample_failures(self._structure, table[self._kinds[0]], self._loadings, _FEW_SAMPLES, 0)
+    @property
+    def _is_exact(self) -> bool:
+        return self._diagram is not None
 
     @cached_property
-    def _sampled(self) -> Array:
+    def _at_fallback_levels(self) -> Array:
         return self.monte_carlo(_FALLBACK_LEVELS, FALLBACK_SAMPLES)
+
+    def _sampled(self, intensities: Array) -> Array:
+        return np.interp(intensities, _FALLBACK_LEVELS, self._at_fallback_levels)
+
+    def _sampled_roughly(self, table: Array) -> Array:
+        return sample_failures(self._structure, table[self._kinds.of_parts], self._loadings, _FEW_SAMPLES, 0)
 
     def standard_error(self, intensity: ArrayLike) -> Any:
         """The sampling error of the curve, which is zero where the method is exact."""
@@ -129,9 +118,9 @@ class SystemCurve(Composite):
 
         def sampled(intensities: Array) -> Array:
             table, where = np.unique(self._table(intensities), axis=1, return_inverse=True)
-            return sample_failures(self._structure, table[self._kinds[0]], self._loadings, samples, seed)[
-                where.ravel()
-            ]
+            return sample_failures(
+                self._structure, table[self._kinds.of_parts], self._loadings, samples, seed
+            )[where.ravel()]
 
         return at_intensities(sampled, intensity)
 
@@ -140,11 +129,11 @@ def components_of(curve: SystemCurve) -> list[Component]:
     return curve._structure.components
 
 
-def with_curves(curve: SystemCurve, curves: Mapping[str, Curve]) -> SystemCurve:
+def with_curves(curve: SystemCurve, curves: Retrofit) -> SystemCurve:
     """The same logic, with other curves for some components."""
-    parts = [replace(part, curve=curves.get(part.name, part.curve)) for part in components_of(curve)]
-    common_measure((part.name, part.curve) for part in parts)
-    return replace(curve, _structure=replace(curve._structure, components=parts))
+    parts = retrofitted(components_of(curve), curves)
+    shared_measure(parts)
+    return replace(curve, _structure=replace(curve._structure, components=list(parts)))
 
 
 def system_fragility(system: Part, correlation: Correlation = 0.0) -> SystemCurve:
@@ -158,14 +147,8 @@ def system_fragility(system: Part, correlation: Correlation = 0.0) -> SystemCurv
     (0.25, 0.5)
     """
     structure = build_structure(system)
-    measure = common_measure((part.name, part.curve) for part in structure.components)
-    loadings = factor_loadings(
-        {
-            part.name: None if isinstance(part.curve, FixedProbability) else part.groups
-            for part in structure.components
-        },
-        correlation,
-    )
+    measure = shared_measure(structure.components)
+    loadings = factor_loadings(structure.components, correlation)
     try:
         diagram = build_diagram(structure)
     except TooLargeError:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from quakeyard.files.errors import unknown
+
 Stage = Literal["breakers", "switches", "crews"]
 STAGES: tuple[Stage, ...] = ("breakers", "switches", "crews")
 _MOST_AT_A_TAP = 3  # links
@@ -36,6 +38,14 @@ class OneLine:
             if a != b:
                 found[a][b] = found[b][a] = None
         return {name: list(others) for name, others in found.items()}
+
+    def with_tie(self, name: str, start: str, end: str) -> "OneLine":
+        """With a new switch between two nodes, which is normally open."""
+        for node in (start, end):
+            if node not in self.symbols:
+                raise unknown("node", node, self.symbols)
+        links = (*self.links, (start, name), (name, end))
+        return OneLine(links, {**self.symbols, name: "switch"}, self.normally_open | {name})
 
     def stops_faults(self, name: str, stage: Stage) -> bool:
         return stage == "crews" or name in self.normally_open or self.symbols[name] in _STOPS[stage]

@@ -6,7 +6,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import located
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.fragility.realizations import unknowns
+from quakeyard.fragility.realizations import basic_curves
 from quakeyard.fragility.states import DamageStates, states_of
 from quakeyard.hazard.curve import HazardCurve
 from quakeyard.risk.rates import Target, assess_risk
@@ -38,7 +38,7 @@ def under_hazards(
 ) -> CurveResult:
     curve = estimate.curve
     states: Mapping[str, Curve] = states_of(curve) if isinstance(curve, DamageStates) else {"": curve}
-    named = {id(each): f'"{name}"' for each in unknowns(curve)}
+    named = {id(each): f'"{name}"' for each in basic_curves(curve)}
     named |= {key: names[key] for key in named if key in names}
     risks = []
     for site, hazard in hazards.items():

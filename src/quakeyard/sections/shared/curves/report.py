@@ -1,6 +1,6 @@
 """The sentences, tables and charts that every kind of curve shares."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from quakeyard.display.chart import Bars, Chart, Series
@@ -9,6 +9,7 @@ from quakeyard.files.plain import plain
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Part, Points, Table, text_field
 from quakeyard.risk.rates import Risk
+from quakeyard.sections.shared.coverage import coverage_notes, what_to_measure, with_ends
 from quakeyard.sections.shared.curves.results import CurveResult, Shape, SiteRisk, StateShape
 from quakeyard.studies.results import About
 
@@ -20,13 +21,8 @@ VERDICTS = {
 }
 _VERBS = {"failure": "fails", "toppling": "topples", "sliding too far": "slides too far"}
 RISK_NOTE = (
-    "An annual rate is ∫ P(y) |dλ/dy| dy, with the hazard curve straight in log-log between its points "
-    "and continued "
-    'past its ends. "From beyond the hazard" is the share of the rate that this continuation gives. '
-    "Intervals "
-    "run from 5% to 95%. They cover βu, the error of each fit and surface, and the hazard's logic tree if it "
-    "has "
-    "one. Parts that have the same curve share its error. Errors in the models of the equipment are left out."
+    "An annual rate is ∫ P(y) |dλ/dy| dy, with the hazard curve straight in log-log between its points and "
+    'continued past its ends. "From beyond the hazard" is the share of the rate that this continuation gives.'
 )
 
 
@@ -40,8 +36,7 @@ def chance(risk: Risk) -> str:
     if risk.upper_bound:
         least = f" (and at least {words.percent(interval[0])})" if interval else ""
         return f"at most {words.percent(risk.probability)}{least}"
-    ends = [words.percent(each) for each in interval or ()]
-    return words.percent(risk.probability) + (f" ({' to '.join(ends)})" if len(set(ends)) > 1 else "")
+    return with_ends(risk.probability, interval, words.percent)
 
 
 def severity(risk: Risk) -> tuple[int, bool, float]:
@@ -57,13 +52,13 @@ def risk_sentence(about: About, name: str, risk: SiteRisk, event: str = "failure
     )
 
 
-def what_to_measure(risk: Risk) -> list[str]:
-    """Which unknown widens the interval most, where there are several or it leaves the verdict open."""
-    if not risk.unknowns or (len(risk.unknowns) == 1 and risk.verdict != "uncertain"):
-        return []
-    cause, share = next(iter(risk.unknowns.items()))
-    part = f" ({share:.0%} of its variance)" if len(risk.unknowns) > 1 else ""
-    return [f"What widens that interval most{part} is {cause}."]
+def doubts_of(risk: Risk) -> list[str]:
+    return what_to_measure(risk, is_open=risk.verdict == "uncertain")
+
+
+def risk_notes(entries: Iterable[CurveResult]) -> list[str]:
+    risks = [risk for entry in entries for risk in entry.risk]
+    return [RISK_NOTE, *coverage_notes(risks)] if risks else []
 
 
 def count_sentence(risks: Sequence[Risk], what: str = "") -> str:
@@ -81,13 +76,16 @@ def risk_answer(about: About, entries: Sequence[CurveResult], event: str = "fail
     if not cases:
         return [median_sentence(entry) for entry in entries[:3]]
     if len(entries) == 1 and entries[0].states and len(cases) == len(entries[0].states):
-        return [risk_sentence(about, entry.name, risk) for entry, risk in (cases[-1], *cases[:-1][:1])]
+        severest, *milder = [
+            risk_sentence(about, entry.name, risk) for entry, risk in (cases[-1], *cases[:-1][:1])
+        ]
+        return [severest, *doubts_of(cases[-1][1]), *milder]
     entry, worst = max(cases, key=lambda case: severity(case[1]))
     sentence = risk_sentence(about, entry.name, worst, event)
     if len(cases) == 1:
-        return [sentence, *what_to_measure(worst)]
+        return [sentence, *doubts_of(worst)]
     counted = count_sentence([risk for _, risk in cases])
-    return [counted, f"The worst: {sentence[0].lower()}{sentence[1:]}", *what_to_measure(worst)]
+    return [counted, f"The worst: {sentence[0].lower()}{sentence[1:]}", *doubts_of(worst)]
 
 
 def median_sentence(entry: Shape) -> str:
@@ -246,6 +244,4 @@ def risk_bars(about: About, entries: Sequence[CurveResult]) -> list[Any]:
 def curves_part(about: About, title: str, key: str, entries: Sequence[CurveResult]) -> Part:
     tables = [*risk_table(about, key, entries), *curve_tables(key, entries)]
     notes = [f"{entry.name}: {entry.method}." for entry in entries if entry.method != "as given"]
-    if any(entry.risk for entry in entries):
-        notes.append(RISK_NOTE)
-    return Part(title, risk_answer(about, entries), tables, notes=notes)
+    return Part(title, risk_answer(about, entries), tables, notes=[*notes, *risk_notes(entries)])

@@ -1,22 +1,20 @@
 """What facilities and grids share: the repair policy, and the summary of sampled earthquakes."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
-from quakeyard.files.arrays import Array
 from quakeyard.files.errors import warn
 from quakeyard.files.units import HOUR
 from quakeyard.fragility.stripes import TAILS
-from quakeyard.risk.intervals import simulated_intervals
-from quakeyard.risk.outages.consequences import Consequences, Simulation
+from quakeyard.risk.outages.consequences import Simulation
+from quakeyard.risk.outages.realized import Measure, realized
 from quakeyard.risk.outages.restoration import Policy
 from quakeyard.risk.outages.stages import StagedSimulation
 from quakeyard.sections.shared.outages.keys import Restoration
 from quakeyard.sections.shared.outages.results import Outage, Recovery, ServiceExceedance
-from quakeyard.studies.workspace import matching
+from quakeyard.studies.workspace import Workspace, matching
 from quakeyard.systems.assets import Asset
 
 
@@ -41,38 +39,45 @@ class Deadline(Protocol):
     def target(self) -> float: ...
 
 
-def outage_of(simulation: Simulation, result: Consequences, restoration: Deadline | None) -> Outage:
-    events, outages = simulation.events, result.outages
-    thresholds = np.linspace(0, max(result.lost.max(), 1e-9), 51)[:-1]
-    weights = np.array([events.total(result.lost > x) for x in thresholds])
-    outage = Outage(
-        samples=events.weights.size,
-        lost=events.total(result.lost),
-        any_loss=events.total(result.lost > 0),
-        repair_cost=events.total(result.repair_cost),
-        loss=events.total(simulation.money(result)),
-        exceedance=ServiceExceedance(lost=thresholds, weights=weights),
-        lost_band=None if events.annual else np.quantile(result.lost, TAILS),
-    )
-    measures: dict[str, Callable[[Consequences], Array]] = {
+def outage_of(
+    workspace: Workspace, simulation: Simulation, deadline: Deadline | None, more: Mapping[str, Measure] = {}
+) -> Outage:
+    """`more` names other measures of a sample, whose means and intervals are wanted too."""
+    shaking, result = simulation.shaking, simulation.as_it_is
+    measures: dict[str, Measure] = {
         "lost": lambda each: each.lost,
         "any_loss": lambda each: each.lost > 0,
         "repair_cost": lambda each: each.repair_cost,
         "loss": simulation.money,
+        **more,
     }
-    if outages is not None:
-        measures["energy_not_served"] = lambda each: each.outages.energy  # type: ignore[union-attr]
-    outage = replace(outage, intervals=simulated_intervals(simulation, measures) or None)
-    if outages is None or restoration is None:
-        return outage
-    back, target = outages.restored_at, restoration.target / HOUR
-    energy, late = events.total(outages.energy), events.total(back > target)
-    outage = replace(outage, energy_not_served=energy, target_hours=target, late=late)
-    if events.annual:
-        return outage
-    last = max(np.quantile(back, 0.97), 1.5 * target, 2.0)
+    target = None if deadline is None else deadline.target / HOUR
+    if target is not None:
+        measures["energy_not_served"] = lambda each: each.followed.energy
+        measures["late"] = lambda each: each.followed.restored_at > target
+    means: dict[str, Any] = {name: shaking.total(measure(result)) for name, measure in measures.items()}
+    again = realized(simulation)
+    spreads = {name: again.sampled_spread(measure) for name, measure in measures.items()}
+    leading = next((name for name in ("loss", "energy_not_served") if any(means.get(name, ()))), "lost")
+    thresholds = np.linspace(0, max(result.lost.max(), 1e-9), 51)[:-1]
+    exceeded = np.array([shaking.total(result.lost > threshold) for threshold in thresholds])
+    return Outage(
+        **means,
+        **vars(spreads[leading].coverage(workspace.curve_names)),
+        samples=shaking.weights.size,
+        exceedance=ServiceExceedance(lost=thresholds, weights=exceeded),
+        lost_band=None if shaking.annual else np.quantile(result.lost, TAILS),
+        intervals={name: each.fractiles() for name, each in spreads.items() if not each.is_known} or None,
+        target_hours=target,
+        recovery=None if target is None or shaking.annual else _recovery(simulation, target),
+    )
+
+
+def _recovery(simulation: Simulation, target: float) -> Recovery:
+    """Stages run from hours to months, so their times are even in the log."""
+    outages = simulation.as_it_is.followed
+    last = max(np.quantile(outages.restored_at, 0.97), 1.5 * target, 2.0)
     is_staged = isinstance(simulation, StagedSimulation)
     hours = np.append(0, np.geomspace(1, last, 120)) if is_staged else np.linspace(0, last, 121)
     served = 1 - outages.lost_at(hours) / simulation.network.demand
-    band = np.quantile(served, TAILS, axis=0)
-    return replace(outage, recovery=Recovery(hours=hours, mean=served.mean(axis=0), band=band))
+    return Recovery(hours=hours, mean=served.mean(axis=0), band=np.quantile(served, TAILS, axis=0))

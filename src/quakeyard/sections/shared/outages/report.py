@@ -9,6 +9,7 @@ import numpy as np
 from quakeyard.display.chart import Chart, Series
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Table, text_field
+from quakeyard.sections.shared.coverage import what_to_measure, with_ends
 from quakeyard.sections.shared.outages.results import Outage
 from quakeyard.studies.results import Estimated
 
@@ -35,6 +36,7 @@ def outage_table(
         "any_loss": "Earthquakes that cut any service" if annual else "Chance of losing any service",
         "late": f"Earthquakes with service {late}" if annual else f"Chance that service is {late}",
         "energy_not_served": "Energy not served (MWh)" if power == "MW" else "Hours of full output lost",
+        "customer_hours": "Customer-hours",
         "repair_cost": f"Repair cost{unit}" if outage.repair_cost[0] else "",
         "loss": f"Repairs and lost load{unit}" if outage.loss[0] > outage.repair_cost[0] else "",
     }
@@ -87,21 +89,27 @@ def back_in_time(outage: Outage) -> str:
 
 
 def with_interval(outage: Outage, name: str, show: Callable[[float], str]) -> str:
-    ends = (outage.intervals or {}).get(name)
-    return show(getattr(outage, name)[0]) + (f" ({show(ends[0])} to {show(ends[1])})" if ends else "")
+    return with_ends(getattr(outage, name)[0], (outage.intervals or {}).get(name), show)
 
 
 def year_by_year(outage: Outage, has_megawatts: bool, currency: str) -> str:
     """What the lost service and the repairs come to, each named."""
-    money, parts = partial(words.money, currency=currency, digits=2), []
+    money = partial(words.money, currency=currency, digits=2)
+    number = partial(words.number, digits=2)
+    parts = []
     if outage.energy_not_served:
         unit = "MWh not served" if has_megawatts else "hours of full output lost"
-        parts.append(f"{with_interval(outage, 'energy_not_served', partial(words.number, digits=2))} {unit}")
+        parts.append(f"{with_interval(outage, 'energy_not_served', number)} {unit}")
     elif has_megawatts:
-        parts.append(f"{with_interval(outage, 'lost', partial(words.number, digits=2))} MW cut")
+        parts.append(f"{with_interval(outage, 'lost', number)} MW cut")
     if outage.loss[0] > outage.repair_cost[0]:
         lost_load = money(outage.loss[0] - outage.repair_cost[0])
         parts.append(f"a cost of {with_interval(outage, 'loss', money)}, of which {lost_load} is lost load")
     elif outage.loss[0]:
         parts.append(f"repairs of {with_interval(outage, 'loss', money)}, with no price on lost load")
-    return f" An average year has {' and '.join(parts)}." if parts else ""
+    if not parts:
+        return ""
+    sentences = [f"An average year has {' and '.join(parts)}."]
+    if outage.customer_hours:
+        sentences.append(f"That is {with_interval(outage, 'customer_hours', number)} customer-hours.")
+    return " ".join([*sentences, *what_to_measure(outage)])

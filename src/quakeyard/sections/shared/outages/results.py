@@ -1,5 +1,6 @@
 """The results, as saved."""
 
+from quakeyard.risk.intervals import Coverage
 from quakeyard.studies.results import Estimated, Matrix, Saved, Vector
 
 
@@ -14,7 +15,7 @@ class Recovery(Saved):
     band: Matrix
 
 
-class Outage(Saved):
+class Outage(Coverage, Saved):
     """Means per earthquake or per year. `late` is service that is not back within `target_hours`."""
 
     samples: int
@@ -28,6 +29,5 @@ class Outage(Saved):
     target_hours: float | None = None
     late: Estimated | None = None
     recovery: Recovery | None = None
-    intervals: dict[str, list[float]] | None = (
-        None  # of those means, from what is not known of curves and hazard
-    )
+    customer_hours: Estimated | None = None
+    intervals: dict[str, list[float]] | None = None  # of those means

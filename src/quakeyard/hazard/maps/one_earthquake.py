@@ -22,7 +22,7 @@ _WORDEN = {
 }
 
 
-class Shaking(ABC):
+class ShakingMap(ABC):
     description: str
     epicentre: tuple[float, float] | None
     size: float | None = None  # its magnitude, where that is known
@@ -45,10 +45,10 @@ class Shaking(ABC):
         return mmi_from(source, *self.at(latitudes, longitudes, source))
 
 
-class InMean(Shaking):
+class InMean(ShakingMap):
     """Shaking that is given in the larger horizontal component, as the mean of the two."""
 
-    def __init__(self, larger: Shaking) -> None:
+    def __init__(self, larger: ShakingMap) -> None:
         self._larger, self.epicentre, self.size = larger, larger.epicentre, larger.size
         self.description = f"{larger.description}, from the larger horizontal component to the mean"
 
@@ -74,7 +74,7 @@ def mmi_from(measure: str, median: Array, sigma: Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class Scenario(Shaking):
+class Scenario(ShakingMap):
     """An earthquake that has not happened, as a point at `depth` km below its epicentre, or on a `plane`."""
 
     magnitude: float

@@ -1,0 +1,117 @@
+"""OpenQuake's ground-motion fields over many sites, as the shaking of some places."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from quakeyard.files.arrays import Array, spread_evenly
+from quakeyard.files.errors import InputError, located
+from quakeyard.files.geography import EARTH_RADIUS, SWAPPED, on_sphere
+from quakeyard.files.tables.table import Table
+from quakeyard.hazard.event_files import branch_weights, file_in, site_mesh, site_rows, span_of
+from quakeyard.hazard.shaking import Fields, RegionalShaking
+from quakeyard.work.tasks import Task
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GivenShaking(RegionalShaking):
+    """The file's rows, in the order of their events. An event that has none still has its weight."""
+
+    event: Array
+    column: Array
+    value: Array
+    names: list[str]  # of the events, as the file has them
+
+    def logs(self, rows: slice) -> Task:
+        listed = slice(*np.searchsorted(self.event, [rows.start, rows.stop]))
+        shape = rows.stop - rows.start, self.columns.max() + 1
+        return Task(_logs, (shape, self.event[listed] - rows.start, self.column[listed], self.value[listed]))
+
+    def fields(self, samples: int) -> Fields:
+        """Of events with rates, those that shake these places hard are drawn more often, and weigh less."""
+        chances = self.weights / self.weights.sum()
+        places = np.bincount(self.columns[self.columns >= 0])
+        force = self.weights * np.bincount(self.event, self.value**2 * places[self.column], self.weights.size)
+        if self.annual and force.any():
+            chances = 0.85 * force / force.sum() + 0.15 * chances
+        # In a fixed shuffle, so that each event comes as often as it should.
+        order = np.random.default_rng(0).permutation(chances.size)
+        drawn = order[spread_evenly(chances[order], samples)]
+        events, rows = np.unique(drawn, return_inverse=True)
+        kept = np.isin(self.event, events)
+        table = np.zeros((places.size, events.size), np.float32)
+        table[self.column[kept], np.searchsorted(events, self.event[kept])] = self.value[kept]
+        weights = self.weights[drawn] / chances[drawn] / samples
+        return Fields(table[:, rows].T, weights=weights, annual=self.annual, columns=self.columns)
+
+    def origins(self) -> tuple[list[str], Array]:
+        return [f"event {name}" for name in self.names], np.arange(self.weights.size)
+
+
+def _logs(shape: tuple[int, int], events: Array, columns: Array, values: Array) -> Array:
+    logs = np.full(shape, -np.inf, np.float32)
+    logs[events, columns] = np.log(np.maximum(values, 1e-30))
+    return logs
+
+
+def _nearest_sites(mesh: Table, places: Array, reach: float) -> Array:
+    """For each place, the row of the nearest site within so many km, or −1."""
+    from scipy.spatial import KDTree
+
+    directions = on_sphere(mesh.numbers("latitude"), mesh.numbers("longitude"))
+    mesh.check()
+    sites, is_placed = np.full(len(places), -1), np.isfinite(places).all(axis=1)
+    chords, nearest = KDTree(directions).query(on_sphere(*places[is_placed].T))
+    if (least := chords.min() * EARTH_RADIUS) > reach:
+        raise InputError(f"the nearest site of the fields is {least:,.0f} km from any asset. {SWAPPED}")
+    sites[is_placed] = np.where(chords * EARTH_RADIUS <= reach, nearest, -1)
+    return sites
+
+
+def read_fields(
+    path: Path,
+    places: Array,
+    measure: str,
+    *,
+    reach: float,
+    years: float | None,
+    annual: bool,
+    magnitude: float,
+) -> GivenShaking:
+    """The fields at some places. They state no magnitudes, so one stands for all."""
+    file = file_in(path)
+    mesh = site_mesh(file)
+    numbers = {name: index for index, name in enumerate(mesh.text("site"))}
+    nearest = _nearest_sites(mesh, places, reach)
+    events, pieces, preamble = dict[str, int](), [], ""
+    for table, values in site_rows(file, measure):
+        sites = np.array([numbers.get(name, -1) for name in table.text("site")], np.int32)
+        table.flag_where(sites < 0, "site", "is not in the sitemesh file.")
+        table.check()
+        own = np.array([events.setdefault(name, len(events)) for name in table.text("event_id")], np.int32)
+        pieces.append((own, sites, values))
+        preamble = table.preamble
+    event, site, value = map(np.concatenate, zip(*pieces, strict=True))
+    with located(str(file)):
+        if np.unique(event.astype(np.int64) * len(mesh) + site).size < event.size:
+            raise InputError("an event is listed twice at one site.")
+        if annual:
+            weights = branch_weights(file, list(events)) / span_of(file, preamble, years)
+        else:
+            weights = branch_weights(file, list(events), with_silent=True)
+            weights /= weights.sum()
+    used = np.unique(nearest[nearest >= 0])
+    rows = np.flatnonzero(np.isin(site, used))
+    rows = rows[np.argsort(event[rows], kind="stable")]
+    return GivenShaking(
+        weights=weights,
+        annual=annual,
+        columns=np.where(nearest >= 0, np.searchsorted(used, nearest), -1),
+        magnitudes=np.full(weights.size, magnitude),
+        is_drawn=False,
+        event=event[rows],
+        column=np.searchsorted(used, site[rows]),
+        value=value[rows],
+        names=list(events),
+    )

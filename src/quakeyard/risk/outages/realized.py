@@ -1,0 +1,107 @@
+"""A simulation in a few realizations of its curves, on the samples that matter most."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from quakeyard.files.arrays import Array
+from quakeyard.fragility.curves import Draws
+from quakeyard.fragility.realizations import FEW, draws_for, mean_and_realized, realize, unknowns
+from quakeyard.hazard.curve import branches_of
+from quakeyard.risk.intervals import Spread, anchored, branch_factors, weightiest
+from quakeyard.risk.outages.consequences import Consequences, Simulation
+from quakeyard.systems.assets import curves_of
+from quakeyard.systems.damage import distinct_rows, sampled_states
+
+_MOST_ROWS, _FEWEST_ROWS = 250, 50
+_MOST_STATES = 2_000_000  # of one realization
+
+Measure = Callable[[Consequences], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Realized:
+    """The `rows` of a simulation that are solved again, and how many samples each `stands_for`."""
+
+    simulation: Simulation
+    draws: Draws
+    rows: Array
+    stands_for: Array
+
+    @cached_property
+    def _solved(self) -> tuple[Consequences, Array]:
+        """Each distinct outcome, and which it is for the mean curves and each realization (those × rows)."""
+        simulation, rows = self.simulation, self.rows
+        states = np.zeros((1 + FEW, rows.size, len(simulation.assets)), np.uint8)
+        for column, asset in enumerate(simulation.assets):
+            if asset.states:
+                reached = mean_and_realized(asset.curves, simulation.shaking.at(column)[rows], self.draws)
+                states[:, :, column] = sampled_states(reached, simulation.sampler.capacities_of(column)[rows])
+        states, samples = np.concatenate(states), np.tile(rows, 1 + FEW)
+        firsts, alike = distinct_rows(states, samples)
+        return simulation.outcome(samples[firsts], states[firsts]), alike.reshape(1 + FEW, -1)
+
+    def spread(self, measure: Measure, terms: Array) -> Spread:
+        """Of a measure's mean, which is the sum of those `terms` over all the samples."""
+        shaking, curves = self.simulation.shaking, curves_of(self.simulation.assets)
+        weights, factors = np.ones(1), np.ones((terms.size, 1))
+        if shaking.hazard is not None:
+            weights = branches_of(shaking.hazard)[1]
+            factors = branch_factors(shaking.hazard, shaking.at(0))
+        means = np.tile(terms @ factors, (FEW, 1))
+        if self.rows.size:
+            outcomes, alike = self._solved
+            rough_terms = measure(outcomes)[alike] * shaking.weights[self.rows] * self.stands_for
+            means = anchored(rough_terms @ factors[self.rows], means[0])
+        return Spread(means, weights, curves, self.draws)
+
+    def sampled_spread(self, measure: Measure) -> Spread:
+        """With the sampling's own error. No mean over one earthquake exceeds its worst sample."""
+        shaking, values = self.simulation.shaking, measure(self.simulation.as_it_is)
+        worst = max(values.max(), measure(self._solved[0]).max() if self.rows.size else 0)
+        most = np.inf if shaking.annual else worst
+        spread = self.spread(measure, shaking.weights * values)
+        return spread.with_sampling_error(*shaking.total(values), most)
+
+
+def realized(simulation: Simulation, improved: Simulation | None = None) -> Realized:
+    """Some rows go by the service that they lose, and as many by the damage that they may have.
+
+    The same realizations and rows serve an `improved` version. Damage that is known has none.
+    """
+    versions = [simulation, improved] if improved else [simulation]
+    draws = draws_for([curve for each in versions for curve in curves_of(each.assets)], FEW)
+    if not draws or simulation.known_states is not None:
+        return Realized(simulation, {}, np.zeros(0, int), np.zeros(0))
+    lost = simulation.as_it_is.lost
+    damages = [_possible_damage(each, draws) for each in versions]
+    harms = simulation.shaking.weights * np.array([lost, *damages])
+    sizes = (harms / np.maximum(harms.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0)
+    order = np.lexsort(
+        (np.sum(damages, axis=0), lost > 0)
+    )  # so that every degree of damage gets its share of the rows
+    count = int(np.clip(_MOST_STATES // len(simulation.assets), _FEWEST_ROWS, _MOST_ROWS))
+    rows, stands_for = weightiest(sizes[order], count)
+    return Realized(simulation, draws, order[rows], stands_for)
+
+
+def _possible_damage(simulation: Simulation, draws: Draws) -> Array:
+    """The count of states that each sample reaches.
+
+    An uncertain one counts by how far the asset's capacity lies from its weakest curve toward its strongest.
+    """
+    extremes = {key: np.array([places.min(), places.max()]) for key, places in draws.items()}
+    counts = np.zeros(simulation.shaking.weights.size)
+    for column, asset in enumerate(simulation.assets):
+        if not unknowns(*asset.curves):
+            counts += simulation.states[:, column]
+            continue
+        capacities = ndtri(simulation.sampler.capacities_of(column))
+        for curve in asset.curves:
+            chances = realize(curve, simulation.shaking.at(column), extremes)
+            strongest, weakest = ndtri(np.clip([chances.min(axis=0), chances.max(axis=0)], 1e-15, 1 - 1e-15))
+            counts += np.clip((weakest - capacities) / np.maximum(weakest - strongest, 1e-9), 0, 1)
+    return counts

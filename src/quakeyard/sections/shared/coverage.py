@@ -1,0 +1,51 @@
+"""What a report says of any interval: what it covers, and what to go and measure."""
+
+from collections.abc import Callable, Iterable
+
+from quakeyard.files.errors import listing
+from quakeyard.report import words
+from quakeyard.risk.intervals import Coverage
+
+INTERVAL_NOTE = (
+    "Intervals run from 5% to 95%. They cover βu, the error of each fit and surface, the hazard's logic tree "
+    "if it has one, and the error of sampling. Parts that have the same curve share its error. A curve that "
+    "states no uncertainty is taken as exact, and errors in the models of the equipment are left out."
+)
+
+
+def with_ends(value: float, ends: Iterable[float] | None, show: Callable[[float], str]) -> str:
+    """
+    >>> with_ends(0.2, [0.1, 0.5], words.percent), with_ends(0.2, [0.199, 0.201], words.percent)
+    ('20% (10% to 50%)', '20%')
+    """
+    shown = [] if ends is None else [show(end) for end in ends]
+    return show(value) + (f" ({' to '.join(shown)})" if len(set(shown)) > 1 else "")
+
+
+def what_to_measure(covered: Coverage, is_open: bool = False) -> list[str]:
+    """Which unknown widens an interval most, where there are several or the verdict `is_open`.
+
+    An interval that leaves some curves out says so, as it could be taken for certainty.
+    """
+    sentences, unknowns = [], covered.unknowns or {}
+    if len(unknowns) > 1 or (unknowns and is_open):
+        cause, share = next(iter(unknowns.items()))
+        part = f" ({share:.0%} of its variance)" if len(unknowns) > 1 else ""
+        sentences.append(f"What widens that interval most{part} is {cause}.")
+    if covered.taken_as_exact:
+        sentences.append("The true interval is wider, as some curves state no uncertainty (βu).")
+    return sentences
+
+
+def coverage_notes(results: Iterable[Coverage]) -> list[str]:
+    exact = dict.fromkeys(name for each in results for name in each.taken_as_exact or ())
+    named = (
+        [f"These curves state no uncertainty, and are taken as exact: {listing(exact, 12)}."] if exact else []
+    )
+    return [INTERVAL_NOTE, *named]
+
+
+def repaying(chance: float | None) -> str:
+    """Only where it is in doubt."""
+    is_open = chance is not None and 0.05 < chance < 0.95
+    return f" The chance that it repays its cost is {words.percent(chance)}." if is_open else ""

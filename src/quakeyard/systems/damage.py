@@ -1,0 +1,94 @@
+"""The one sampler of damage: each asset's capacity is drawn, and held against the chances of its states."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from quakeyard.files.arrays import Array
+from quakeyard.systems.correlation import unshared_spread
+
+_HELD = 2_000_000  # random numbers of one kind
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """The random numbers of so many earthquakes. An asset meets the same ones before and after a retrofit.
+
+    `loadings` correlate the capacities (assets × common factors). A capacity is given as the share of like
+    assets that are weaker, so it serves any curve. Too many to hold are drawn again when they are needed.
+    """
+
+    loadings: Array
+    samples: int
+    seed: Sequence[int]
+
+    def _stream(self, *numbers: int) -> np.random.Generator:
+        return np.random.default_rng([*self.seed, *numbers])
+
+    @property
+    def _is_held(self) -> bool:
+        return self.samples * len(self.loadings) <= _HELD
+
+    @cached_property
+    def _generator(self) -> np.random.Generator:
+        return self._stream()
+
+    @cached_property
+    def _factors(self) -> Array:
+        return self._stream(8).standard_normal((self.samples, self.loadings.shape[1]))
+
+    def _correlated(self, uniforms: Array, loadings: Array) -> Array:
+        if not loadings.any():
+            return uniforms
+        unshared = unshared_spread(loadings) * ndtri(np.maximum(uniforms, 1e-300))
+        return ndtr(self._factors @ loadings.T + unshared)
+
+    @cached_property
+    def capacities(self) -> Array:
+        """Samples × assets."""
+        return self._correlated(self._generator.random((self.samples, len(self.loadings))), self.loadings)
+
+    def capacities_of(self, asset: int) -> Array:
+        if self._is_held:
+            return self.capacities[:, asset]
+        uniforms = self._stream(6, asset).random((self.samples, 1))
+        return self._correlated(uniforms, self.loadings[[asset]])[:, 0]
+
+    @cached_property
+    def _repairs(self) -> Array:
+        return self._generator.standard_normal(self.capacities.shape)
+
+    def repair_normals(self, rows: Array, assets: Array) -> Array:
+        """How long some assets take to mend in each of those samples, as standard normals."""
+        if self._is_held:
+            return self._repairs[rows[:, None], assets]
+        drawn = (self._stream(7, row).standard_normal(len(self.loadings)) for row in rows.tolist())
+        return np.array([normals[listed] for normals, listed in zip(drawn, assets, strict=True)])
+
+
+def sampled_states(reached: Array, capacities: Array) -> Array:
+    """An asset is in the worst state whose chance is above its capacity.
+
+    `reached` has the states along its first axis, and 0 is undamaged.
+    """
+    states = np.zeros(np.broadcast_shapes(reached.shape[1:], capacities.shape), np.uint8)
+    for chances in reached:
+        states += capacities < chances
+    return states
+
+
+def distinct_rows(states: Array, labels: Array | int = 0) -> tuple[Array, Array]:
+    """So that equal samples are solved once: the first of each, and every sample's position among those.
+
+    Samples with different `labels` stay apart.
+
+    >>> firsts, alike = distinct_rows(np.array([[0, 1], [2, 0], [0, 1]]))
+    >>> firsts[alike].tolist()
+    [0, 1, 0]
+    """
+    marks = np.random.default_rng(1).integers(0, 2**62, states.shape[1])
+    hashes = np.einsum("sa,a->s", states, marks) + labels
+    return np.unique(hashes, return_index=True, return_inverse=True)[1:]
