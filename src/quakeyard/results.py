@@ -37,10 +37,12 @@ class Results(Mapping[str, Any]):
         self._saved = dict(saved)
         about, chapters = _adapter(About).validate_python(self._saved), []
         for section in sorted(SECTIONS, key=lambda section: section.place):
-            if own := saved.get(section.name):
+            if stored := saved.get(section.name):
                 layout = section.layout
                 entries = (
-                    own.entries if isinstance(own, _Typed) else _adapter(layout.saved).validate_python(own)
+                    stored.entries
+                    if isinstance(stored, _Typed)
+                    else _adapter(layout.saved).validate_python(stored)
                 )
                 chapters.append(
                     Chapter(
@@ -50,8 +52,8 @@ class Results(Mapping[str, Any]):
         self._document = Document(about, chapters)
 
     def __getitem__(self, key: str) -> Any:
-        if isinstance(own := self._saved[key], _Typed):
-            self._saved[key] = plain(own.entries)
+        if isinstance(stored := self._saved[key], _Typed):
+            self._saved[key] = plain(stored.entries)
         return self._saved[key]
 
     def __iter__(self) -> Iterator[str]:

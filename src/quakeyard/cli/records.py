@@ -203,7 +203,8 @@ def _bolted(block: Any, bolts: str, spacing: str | None, stretch: str | None, ma
         raise InputError("bolts also need --bolt-spacing, --stretch-length and --mass.")
     side, length = flag("bolt-spacing", spacing, "length"), flag("stretch-length", stretch, "length")
     count, size, grade = pattern_of(bolts)
-    weight, steel = flag("mass", mass, "mass"), steel_of(grade, size)
+    weight = flag("mass", mass, "mass")
+    steel = steel_of(grade, size)
     made = Bolts(
         count=count, size=size, steel=steel, spacings=(side, side), stretch_length=length, mass=weight
     )
@@ -217,7 +218,7 @@ def _finish_shaking(result: Any, shaking: Any, warnings: list[str], as_json: boo
     )
     verdict = f"topples at {result.time[-1]:.1f} s" if result.toppled else stands
     line = f"In {shaking.name} at {shaking.pga:.3g} g, the block {verdict}."
-    line += " Its anchors break." * result.anchors_broke
+    line += " Its anchors break." if result.anchors_broke else ""
     keys = ("toppled", "peak_rotation", "peak_displacement", "peak_top_displacement", "anchors_broke")
     finish(
         {"record": shaking.name, "pga": shaking.pga} | {key: getattr(result, key) for key in keys},

@@ -71,11 +71,14 @@ def watch(
         raise InputError("a drill takes no inspections. Replay them with: quakeyard assess --inspections")
     if inspections and not inspections.exists():
         complain("warning", f"{inspections} is not there yet. It is followed once it is.")
-    own = read_settings(settings)
-    groups = own.groups + ([Group(name="all sites", webhook=webhook)] if webhook else [])
-    own = own.model_copy(update={"groups": groups, "hosts": own.hosts + (allow_host or [])})
-    holdings, out = Holdings(sites, study, curve), out or default_folder()
-    for message in holdings.warnings + ["Nobody is notified. Give --webhook or --settings."] * (not groups):
+    in_force = read_settings(settings)
+    groups = in_force.groups + ([Group(name="all sites", webhook=webhook)] if webhook else [])
+    in_force = in_force.model_copy(update={"groups": groups, "hosts": in_force.hosts + (allow_host or [])})
+    holdings = Holdings(sites, study, curve)
+    out = out or default_folder()
+    for message in holdings.warnings + (
+        [] if groups else ["Nobody is notified. Give --webhook or --settings."]
+    ):
         complain("warning", message)
 
     def announce(notice: dict[str, Any]) -> None:
@@ -83,13 +86,13 @@ def watch(
         print(
             json.dumps(notice)
             if as_json
-            else harmless(line + f" (to {notice['group']})" * (len(groups) > 1)),
+            else harmless(line + (f" (to {notice['group']})" if len(groups) > 1 else "")),
             flush=True,
         )
 
     places = (None, None) if drill else (feed or (None if folder else USGS_FEED), folder)
     log = announce, lambda text: complain("warning", text)
-    with watching(holdings, own, out, places, log, inspections and inspections.absolute()) as watcher:
+    with watching(holdings, in_force, out, places, log, inspections and inspections.absolute()) as watcher:
         if drill or once:
             raise typer.Exit(0 if (watcher.drill(drill) if drill else watcher.round()) else 1)
         complain("watching", f"{' and '.join(map(str, filter(None, places)))}. Events are kept in {out}.")

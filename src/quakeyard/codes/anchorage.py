@@ -104,7 +104,8 @@ class Anchorage:
 
     def covered(self, points: Array, reach: float) -> float:
         """The area of the squares that reach so far about some anchors, cut off at the edges."""
-        lows, highs = np.maximum(points - reach, self.pad[::2]), np.minimum(points + reach, self.pad[1::2])
+        lows = np.maximum(points - reach, self.pad[::2])
+        highs = np.minimum(points + reach, self.pad[1::2])
         xs, ys = (np.unique([lows[:, axis], highs[:, axis]]) for axis in (0, 1))
         middles = [(edges[1:] + edges[:-1]) / 2 for edges in (xs, ys)]
         across, along = ((lows[:, [axis]] < at) & (at < highs[:, [axis]]) for axis, at in enumerate(middles))
@@ -113,7 +114,8 @@ class Anchorage:
 
 def groups(points: Array, gap: float) -> Iterator[Array]:
     """The rows of anchors that act together, as each is within `gap` of another both ways."""
-    linked, left = np.abs(points[:, None] - points).max(axis=2) < gap, np.ones(len(points), bool)
+    linked = np.abs(points[:, None] - points).max(axis=2) < gap
+    left = np.ones(len(points), bool)
     while left.any():
         group = linked[left.argmax()]
         while (wider := linked[group].any(axis=0)).sum() > group.sum():

@@ -130,10 +130,8 @@ def _steel(sheet: Worksheet, shank: Shank, anchorage: Anchorage | None) -> tuple
     sheet.find("N_d", "Design strength", "phi * N_sa", "force")
     sheet.check("steel in tension", "r_sa", "N_ua", "N_d")
     grout = "0.8 * " if anchorage is None or anchorage.grouted else ""
-    title, formula = (
-        "One anchor's steel in shear" + (", over grout" if grout else ""),
-        f"{grout}0.6 * A_se * f_uta",
-    )
+    title = "One anchor's steel in shear" + (", over grout" if grout else "")
+    formula = f"{grout}0.6 * A_se * f_uta"
     if anchorage and anchorage.product.shear:
         sheet.given("V_eq", "The product's seismic strength in shear", anchorage.product.shear, "force")
         formula = f"{grout}V_eq"
@@ -193,7 +191,9 @@ def _concrete_in_shear(sheet: Worksheet, anchorage: Anchorage) -> list[str]:
 
 
 def _against_splitting(sheet: Worksheet, anchorage: Anchorage) -> None:
-    points, source, is_cast = anchorage.points, clause("17.9.2"), anchorage.kind == "cast-in"
+    points = anchorage.points
+    source = clause("17.9.2")
+    is_cast = anchorage.kind == "cast-in"
     sheet.topic = "Room against splitting"
     gaps = np.linalg.norm(points[:, None] - points, axis=2)
     sheet.given("s", "The least spacing", gaps[gaps > 0].min(), "length")

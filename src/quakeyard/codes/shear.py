@@ -30,7 +30,9 @@ def edge_strength(
 
     `offset` is that of the shear from the row's middle.
     """
-    edges, along, edge = anchorage.edges(row), 1 - side % 2, "c_a1"
+    edges = anchorage.edges(row)
+    along = 1 - side % 2
+    edge = "c_a1"
     besides, is_thin = edges[[along, along + 2]], anchorage.thickness < 1.5 * edges[side]
     sheet.given(
         "c_a1", f"From a row of {len(row)} to the edge, along {'xy'[side % 2]}", edges[side], "length"

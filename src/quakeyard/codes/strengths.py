@@ -75,7 +75,8 @@ def weakest_in_shear(anchorage: Anchorage, direction: int) -> Weakest:
 
 
 def with_edge(anchorage: Anchorage, edge: float) -> Anchorage:
-    (left, near), (right, far) = anchorage.points.min(axis=0), anchorage.points.max(axis=0)
+    (left, near) = anchorage.points.min(axis=0)
+    (right, far) = anchorage.points.max(axis=0)
     return replace(anchorage, pad=(left - edge, right + edge, near - edge, far + edge))
 
 

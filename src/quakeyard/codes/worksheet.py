@@ -7,10 +7,9 @@ from functools import cache
 from types import CodeType
 from typing import NamedTuple, Self, TypeVar
 
-from quakeyard.files.units import INCH
+from quakeyard.files.units import INCH, POUND
 
 T = TypeVar("T")
-POUND = 4.4482216
 _FUNCTIONS = {"__builtins__": {}, "sqrt": math.sqrt, "ln": math.log, "min": min, "max": max, "pi": math.pi}
 
 

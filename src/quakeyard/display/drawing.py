@@ -160,7 +160,9 @@ def _draw_chart(chart: Chart, axes: Any) -> None:
 
 def _draw_series(series: Series, index: int, chart: Chart, axes: Any) -> Any:
     style = index if series.style is None else series.style
-    colour, x, y = COLOURS[style % len(COLOURS)], _floats(series.x), _floats(series.y)
+    colour = COLOURS[style % len(COLOURS)]
+    x = _floats(series.x)
+    y = _floats(series.y)
     if chart.log_y:
         y = np.where(y > 0, y, np.nan)
     if series.low is not None:
@@ -213,7 +215,8 @@ def _name_points(axes: Any, names: Any, x: Array, y: Array, size: float = 7.5) -
 
 
 def _draw_bars(chart: Bars, axes: Any) -> None:
-    values, rows = _floats(chart.values), np.arange(len(chart.names))
+    values = _floats(chart.values)
+    rows = np.arange(len(chart.names))
     errors = (
         None if chart.low is None else np.abs([values - _floats(chart.low), _floats(chart.high) - values])
     )
@@ -235,7 +238,8 @@ def _draw_plan(chart: Plan, axes: Any) -> None:
     axes.plot(*lines, color="#9ca3af", lw=0.4 if len(x) > 500 else 1, zorder=1, rasterized=len(x) > 500)
     known = np.flatnonzero(np.isfinite(values))
     known = known[np.argsort(values[known])]  # the worst on top
-    top, crowded = max(values[known].max(initial=0.0), 1e-9), len(x) > 500
+    top = max(values[known].max(initial=0.0), 1e-9)
+    crowded = len(x) > 500
     sizes = (20 + 130 * np.clip(values[known] / top, 0, 1)) / (9 if crowded else 1)
     look = {
         "cmap": "YlOrRd",

@@ -25,7 +25,8 @@ def draw_ground(axes: Any, x: Array, y: Array, margin: float) -> None:
     axes.spines[:].set_visible(True)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round((value + 180) % 360 - 180, 6):g}"))
     box = (west - spare, east + spare, south - spare, north + spare)
-    polygons, borders = coasts.land_and_lakes(box), coasts.borders(box)
+    polygons = coasts.land_and_lakes(box)
+    borders = coasts.borders(box)
     colours = [_SEA if is_water else _LAND for is_water, _ in polygons]
     for collection in (
         PolyCollection([line for _, line in polygons], facecolors=colours, linewidths=0, zorder=0),

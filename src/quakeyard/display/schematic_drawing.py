@@ -57,10 +57,10 @@ def draw_schematic(chart: Schematic, axes: Any) -> None:
         if symbol in _STROKES or share is not None:
             patches.append(np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * _HALF + (x, y))
             shades.append(shade)
-            own = [
+            outline = [
                 np.array(line)[:, :: -1 if is_turned else 1] for line in _STROKES.get(symbol, STROKES["part"])
             ]
-            strokes += [line * _HALF + (x, y) for line in own]
+            strokes += [line * _HALF + (x, y) for line in outline]
         if not name or not is_shown(x, y):
             continue
         shown = textwrap.fill(printable(name), 20, max_lines=2, placeholder="…")

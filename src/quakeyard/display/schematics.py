@@ -47,7 +47,8 @@ def _downstream(
 ) -> list[str]:
     """In the order of the voltage that each would have in a network of equal resistors."""
     numbers = {name: index for index, name in enumerate(neighbours)}
-    matrix, pull = np.eye(len(numbers)) * 1e-6, np.zeros(len(numbers))
+    matrix = np.eye(len(numbers)) * 1e-6
+    pull = np.zeros(len(numbers))
     for name, index in numbers.items():
         matrix[index, index] += len(neighbours[name]) + 1e4 * (name in sources or name in sinks)
         matrix[index, [numbers[each] for each in neighbours[name]]] = -1
@@ -67,33 +68,38 @@ def one_line(
     hubs = [
         name for name in _downstream(neighbours, sources, sinks) if len(neighbours[name]) != 2 or name in ends
     ]
-    chains, rows, columns = _chains(neighbours, hubs), dict[str, int](), dict[str, float]()
+    chains = _chains(neighbours, hubs)
+    rows = dict[str, int]()
+    columns = dict[str, float]()
     for hub in hubs:
         arriving = [rows[each[0]] + len(each) - 2 for each in chains if each[-1] == hub and each[0] != hub]
         rows[hub] = max([max(rows.values(), default=-1) + 1, *arriving])
-    sketch, taken = Sketch([], [], []), dict[float, list[tuple[int, int]]]()
+    sketch = Sketch([], [], [])
+    taken = dict[float, list[tuple[int, int]]]()
     for first, *parts, last in chains:
         top, bottom = rows[first], max(rows[last], rows[first] + len(parts))
         near = columns.setdefault(first, 0.0)
         tried = (near + (step + 1) // 2 * (1 if step % 2 else -1) for step in count())
-        own = next(
+        column = next(
             x
             for x in tried
             if all(b <= top or a >= bottom for a, b in taken.get(x, ()))
             and not any(rows[hub] in range(top + 1, bottom) and columns[hub] == x for hub in columns)
         )
-        taken.setdefault(own, []).append((top, bottom))
-        columns.setdefault(last, own)
-        sketch.places += [(name, own, top + index + 0.5) for index, name in enumerate(parts)]
-        back = [(own - 0.2, bottom), (own - 0.2, top)] if first == last else []  # a loop
-        sketch.wires.append([(near, top), (own, top), (own, bottom), *back, (columns[last], rows[last])])
+        taken.setdefault(column, []).append((top, bottom))
+        columns.setdefault(last, column)
+        sketch.places += [(name, column, top + index + 0.5) for index, name in enumerate(parts)]
+        back = [(column - 0.2, bottom), (column - 0.2, top)] if first == last else []  # a loop
+        sketch.wires.append(
+            [(near, top), (column, top), (column, bottom), *back, (columns[last], rows[last])]
+        )
     sketch.places += [(hub, columns.get(hub, 0.0), rows[hub]) for hub in hubs]
     return _scaled(sketch, _COLUMN, 1.7)
 
 
 def _scaled(sketch: Sketch, across: float, down: float) -> Sketch:
     places, captions = (
-        [(name, x * across, y * down) for name, x, y in own] for own in (sketch.places, sketch.captions)
+        [(name, x * across, y * down) for name, x, y in named] for named in (sketch.places, sketch.captions)
     )
     return Sketch(places, [[(x * across, y * down) for x, y in wire] for wire in sketch.wires], captions)
 
@@ -110,14 +116,14 @@ def blocks(whole: Branching) -> Sketch:
         width = 0.0
         if part.needed == len(part.members):
             for member in part.members:
-                own, y = lay(member, x, y)
-                width = max(width, own)
+                member_width, y = lay(member, x, y)
+                width = max(width, member_width)
             return width, y
         feet = []
         for member in part.members:
-            own, foot = lay(member, x + width, y + 0.3)
+            member_width, foot = lay(member, x + width, y + 0.3)
             feet.append((x + width, foot))
-            width += own
+            width += member_width
         bottom = max(foot for _, foot in feet) + 0.1
         for at, foot in feet:
             sketch.wires += [
@@ -134,7 +140,8 @@ def blocks(whole: Branching) -> Sketch:
 def joints(wires: Sequence[Sequence[Place]]) -> list[Place]:
     """The corners and ends at which wires leave in three or more directions."""
     steps = [(a, b) for wire in wires for a, b in pairwise(wire) if a != b]
-    rows, directions = dict[float, list[tuple[float, float]]](), dict[Place, set[tuple[float, float]]]()
+    rows = dict[float, list[tuple[float, float]]]()
+    directions = dict[Place, set[tuple[float, float]]]()
     for a, b in steps:
         for start, end in ((a, b), (b, a)):
             directions.setdefault(start, set()).add((np.sign(end[0] - start[0]), np.sign(end[1] - start[1])))
@@ -142,8 +149,8 @@ def joints(wires: Sequence[Sequence[Place]]) -> list[Place]:
             rows.setdefault(a[1], []).append((min(a[0], b[0]), max(a[0], b[0])))
     return [
         at
-        for at, own in directions.items()
-        if len(own) > 2 or any(a < at[0] < b for a, b in rows.get(at[1], ()))
+        for at, ways in directions.items()
+        if len(ways) > 2 or any(a < at[0] < b for a, b in rows.get(at[1], ()))
     ]
 
 

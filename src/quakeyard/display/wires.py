@@ -51,7 +51,8 @@ def as_placed(links: Sequence[Link], places: Mapping[str, Place], symbols: Mappi
 
     Where no route is clear, the one with the fewest faults is taken.
     """
-    names, points = np.array(list(places), object), np.array(list(places.values()), float).reshape(-1, 2)
+    names = np.array(list(places), object)
+    points = np.array(list(places.values()), float).reshape(-1, 2)
     ordered = [sorted(link, key=lambda name: -_RANKS.get(symbols.get(name, ""), 0)) for link in links]
     lengths = [np.abs(np.subtract(places[a], places[b])).sum() for a, b in ordered]
     runs, ends = np.zeros((0, 2, 2)), np.zeros((0, 2), object)
@@ -68,8 +69,6 @@ def as_placed(links: Sequence[Link], places: Mapping[str, Place], symbols: Mappi
             if not least:
                 break
         wires[number], added = best, _boxes(best)
-        runs, ends = (
-            np.concatenate([runs, added]),
-            np.concatenate([ends, np.full((len(added), 2), (a, b), object)]),
-        )
+        runs = np.concatenate([runs, added])
+        ends = np.concatenate([ends, np.full((len(added), 2), (a, b), object)])
     return Sketch([(name, *place) for name, place in places.items()], wires, [])

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from quakeyard.files.errors import InputError
+from quakeyard.files.text import counted
 
 Array = NDArray[Any]
 T = TypeVar("T")
@@ -24,7 +25,7 @@ def finite_vector(name: str, values: ArrayLike, least: int = 1) -> Array:
     """A read-only copy of `values`, which must be a list of at least `least` finite numbers."""
     vector = as_floats(name, values).copy()
     if vector.ndim != 1 or vector.size < least:
-        raise InputError(f"{name} must be a list of at least {least} number{'s' * (least > 1)}.")
+        raise InputError(f"{name} must be a list of at least {counted(least, 'number')}.")
     bad = np.flatnonzero(~np.isfinite(vector))
     if bad.size:
         raise InputError(f"{name}: value {bad[0] + 1} is {vector[bad[0]]}, not a finite number.")

@@ -46,7 +46,8 @@ class QuakeyardWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Add a warning to the result being made, or else issue a Python warning."""
-    place, collected = _places.get()[-1:], _collected.get()
+    place = _places.get()[-1:]
+    collected = _collected.get()
     if collected is None:
         warnings.warn(": ".join((*place, message)), QuakeyardWarning, stacklevel=2)
     else:

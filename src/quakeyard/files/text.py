@@ -1,4 +1,4 @@
-"""Users' text, made safe to show."""
+"""Text for people to read."""
 
 
 def printable(text: str) -> str:
@@ -8,3 +8,11 @@ def printable(text: str) -> str:
     'a b c'
     """
     return text if text.isprintable() else "".join(each if each.isprintable() else " " for each in text)
+
+
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "record"), counted(1200, "record")
+    ('1 record', '1,200 records')
+    """
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

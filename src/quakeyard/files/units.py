@@ -10,7 +10,8 @@ from quakeyard.files.numbers import parse_number
 
 G = 9.80665  # m/s²
 HOUR = 3600.0
-_POUND = 0.45359237
+_POUND_MASS = 0.45359237  # kg
+POUND = _POUND_MASS * G  # of force, in N
 
 INCH, FOOT = 0.0254, 0.3048  # m
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": INCH, "ft": FOOT}
@@ -65,18 +66,18 @@ UNITS: dict[str, dict[str, float]] = {
         "tonne": 1000.0,
         "tonnes": 1000.0,
     }
-    | dict.fromkeys(["lb", "lbs", "lbm", "lbf", "pound", "pounds"], _POUND)
-    | dict.fromkeys(["kip", "kips"], 1000 * _POUND)
-    | dict.fromkeys(["shortton", "shorttons"], 2000 * _POUND)
-    | dict.fromkeys(["longton", "longtons"], 2240 * _POUND)
+    | dict.fromkeys(["lb", "lbs", "lbm", "lbf", "pound", "pounds"], _POUND_MASS)
+    | dict.fromkeys(["kip", "kips"], 1000 * _POUND_MASS)
+    | dict.fromkeys(["shortton", "shorttons"], 2000 * _POUND_MASS)
+    | dict.fromkeys(["longton", "longtons"], 2240 * _POUND_MASS)
     | {"metricton": 1000.0, "metrictons": 1000.0, "kn": 1000 / G},  # a weight gives a mass too
     "stress": {"pa": 1.0, "kpa": 1e3, "mpa": 1e6, "gpa": 1e9, "psi": 6894.757, "ksi": 6894757.0},
-    "force": {"n": 1.0, "kn": 1e3, "mn": 1e6, "lbf": 4.448222, "kip": 4448.222, "kips": 4448.222}
-    | dict.fromkeys(["lb", "lbs"], 4.448222),
+    "force": {"n": 1.0, "kn": 1e3, "mn": 1e6, "lbf": POUND, "kip": 1e3 * POUND, "kips": 1e3 * POUND}
+    | dict.fromkeys(["lb", "lbs"], POUND),
     "moment": {"nm": 1.0, "knm": 1e3, "mnm": 1e6}
     | {
         spelling: force * metres
-        for name, force in (("lb", 4.448222), ("lbf", 4.448222), ("lbs", 4.448222), ("kip", 4448.222))
+        for name, force in (("lb", POUND), ("lbf", POUND), ("lbs", POUND), ("kip", 1e3 * POUND))
         for arm, metres in (("in", INCH), ("ft", FOOT))
         for spelling in (f"{name}{arm}", f"{name}-{arm}", f"{arm}{name}", f"{arm}-{name}")
     }

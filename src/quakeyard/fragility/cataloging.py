@@ -81,7 +81,7 @@ class Catalog:
 
     def _matching(self, query: str, with_source: bool) -> list[Entry]:
         wanted = [
-            re.compile(rf"\b{re.escape(_stem(word))}" + r"\b" * word.isdigit())
+            re.compile(rf"\b{re.escape(_stem(word))}" + (r"\b" if word.isdigit() else ""))
             for word in _words(query).split()
         ]
         texts = (

@@ -383,10 +383,8 @@ def unknown_share(curve: Curve) -> float:
 
 def updated_by(curve: Curve, seen: Curve, intensities: ArrayLike, failed: ArrayLike) -> Curve:
     """`curve`, after items that have the curve `seen`, of the same class, have failed or stood."""
-    levels, outcomes = (
-        np.atleast_1d(as_floats("intensities", intensities)),
-        np.atleast_1d(as_floats("failed", failed)),
-    )
+    levels = np.atleast_1d(as_floats("intensities", intensities))
+    outcomes = np.atleast_1d(as_floats("failed", failed))
     require_same_length(intensities=levels, failed=outcomes)
     if (
         levels.ndim > 1

@@ -62,7 +62,8 @@ class DemandModel:
 
     def estimate(self, limit: float, beta_capacity: float = BETA_CAPACITY, seed: int = 0) -> Estimate:
         """The curve for one limit, with draws from the regression's own sampling distribution."""
-        curve, generator = self.curve(limit, beta_capacity), np.random.default_rng(seed)
+        curve = self.curve(limit, beta_capacity)
+        generator = np.random.default_rng(seed)
         inflation = np.sqrt(self.freedom / generator.chisquare(self.freedom, RESAMPLES))
         level, slope = generator.standard_normal((2, RESAMPLES)) * inflation
         slopes = np.maximum(self.slope + slope * self.slope_error, 0.02)

@@ -10,6 +10,7 @@ import numpy as np
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import warn
 from quakeyard.files.measures import unit_of
+from quakeyard.files.text import counted
 from quakeyard.fragility.curves import Curve, Draws, Lognormal, Tabulated, lognormal_chances
 from quakeyard.fragility.realizations import COUNT, STRATA
 from quakeyard.fragility.stripes import TAILS, NoFitError, UpperBound, fit_many, fit_stripes, upper_bound
@@ -122,12 +123,13 @@ def from_records(levels: Array, failed: Array, measure: str, source: str, seed: 
 
     Records are resampled whole, as one's levels are not independent.
     """
-    count, failures = len(failed), failed.sum(axis=0).astype(float)
+    count = len(failed)
+    failures = failed.sum(axis=0).astype(float)
     trials = np.full(levels.size, float(count))
     method = f"binomial maximum likelihood; bands from {RESAMPLES} resamples of the {count} records"
     best = from_counts(levels, trials, failures, measure, method, source)
     if count < 10:
-        warn(f"With only {count} record{'s' * (count > 1)}, the curve and its band are not reliable.")
+        warn(f"With only {counted(count, 'record')}, the curve and its band are not reliable.")
     if not isinstance(best.curve, Lognormal) or count < 2:
         return best
     return from_resamples(best, trials, resample_counts(count, seed) @ failed.astype(float))

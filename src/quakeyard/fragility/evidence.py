@@ -39,7 +39,8 @@ def fit_kobe(
     intensities: ArrayLike, ratios: ArrayLike, beta_r: float = KOBE_BETA_R, measure: str = PGA
 ) -> Estimate:
     """Each site's damage ratio implies a median, y·exp(−βr Φ⁻¹(ratio)). Their spread is βu."""
-    y, ratio = positive_vector("intensities", intensities), finite_vector("damage ratios", ratios)
+    y = positive_vector("intensities", intensities)
+    ratio = finite_vector("damage ratios", ratios)
     require_same_length(intensities=y, ratios=ratio)
     require_positive("beta_r", beta_r)
     if ((ratio < 0) | (ratio > 1)).any():
@@ -84,7 +85,8 @@ def fit_capacities(capacities: ArrayLike, measure: str = PGA, seed: int = 0) -> 
     logs, count = np.log(values), values.size
     if values[0] == values[-1]:
         raise InputError("the capacities are all equal, which fixes no β.")
-    mean, spread = logs.mean(), float(logs.std(ddof=1))
+    mean = logs.mean()
+    spread = float(logs.std(ddof=1))
     generator = np.random.default_rng(seed)
     betas = spread * np.sqrt((count - 1) / generator.chisquare(count - 1, RESAMPLES))
     medians = np.exp(np.clip(mean + betas * generator.standard_normal(RESAMPLES) / math.sqrt(count), -50, 50))

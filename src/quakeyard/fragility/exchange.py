@@ -41,7 +41,8 @@ _PELICUN_UNITS |= {"mps": "m/s", "cmps": "cm/s", "inps": "in/s", "inchps": "in/s
 
 def read_curves(path: AnyPath) -> dict[str, Curve]:
     """The curves of an NRML fragility model or a pelicun table, by id."""
-    data, name = read_bytes(path), str(path)
+    data = read_bytes(path)
+    name = str(path)
     if opening_character(data) != "<":
         return _read_pelicun(data, name)
     root = parse_xml(data, name)
@@ -82,10 +83,12 @@ def nrml_scale(measure: str) -> float:
 
 
 def _read_function(function: Element, states: list[str]) -> Curve:
-    levels, source = function.child("imls"), f"{Path(function.file).name}: {function.attribute('id')}"
+    levels = function.child("imls")
+    source = f"{Path(function.file).name}: {function.attribute('id')}"
     with located(function.place):
         measure = measure_name(levels.attribute("imt"))
-        scale, curves = nrml_scale(measure), dict[str, Curve]()
+        scale = nrml_scale(measure)
+        curves = dict[str, Curve]()
         if unit := levels.attributes.get("imlUnit"):
             scale = 1 / units.factor(unit, dimension_of(measure))
         onset, low, high = (
@@ -97,13 +100,15 @@ def _read_function(function: Element, states: list[str]) -> Curve:
         for element in function.find_all("params"):
             # NRML gives the mean and standard deviation of the capacity, not its median and β.
             spread = 1 + (element.number("stddev") / element.number("mean")) ** 2
-            median, beta = element.number("mean") / scale / math.sqrt(spread), math.sqrt(math.log(spread))
+            median = element.number("mean") / scale / math.sqrt(spread)
+            beta = math.sqrt(math.log(spread))
             curve: Curve = Lognormal(median, beta, measure=measure, source=source)
             if curve(max(onset, low)) > 1e-9 or curve(high) < 1 - TABULATION_ERROR:
                 curve = Clipped(curve, onset, low, high, measure=measure, source=source)
             curves[element.attribute("ls")] = curve
         for element in function.find_all("poes"):
-            y, p = np.array(levels.text.split(), float) / scale, np.array(element.text.split(), float)
+            y = np.array(levels.text.split(), float) / scale
+            p = np.array(element.text.split(), float)
             if onset < y[0]:  # OpenQuake draws a line up from there, or from zero
                 y, p = np.append(onset, y), np.append(0.0, p)
             curve = Tabulated(y, p, measure=measure, source=source)
@@ -181,7 +186,8 @@ def _pelicun_row(cells: dict[str, str], file: str) -> Curve:
     for state in (f"LS{number}" for number in range(1, _MOST_STATES + 1)):
         family, first, second, lower, upper = (cells[f"{state}-{key}"] for key in _PELICUN_KEYS)
         if family == "lognormal":
-            median, beta = units.quantity(first, "number") * scale, units.quantity(second, "number")
+            median = units.quantity(first, "number") * scale
+            beta = units.quantity(second, "number")
             curves[state] = Lognormal(median, beta, measure=measure, source=source)
         elif family == "multilinear_CDF":
             y, p = (np.array(part.split(","), float) for part in first.split("|"))
@@ -283,7 +289,9 @@ def to_nrml(curves: Mapping[str, Curve]) -> bytes:
     ElementTree.SubElement(model, "description").text = "Fragility curves from Quakeyard"
     ElementTree.SubElement(model, "limitStates").text = " ".join(names)
     for key, (name, curve) in zip(_ids(curves), curves.items(), strict=True):
-        parts, scale, imt = _parts(curve), nrml_scale(curve.measure), nrml_measure(curve.measure)
+        parts = _parts(curve)
+        scale = nrml_scale(curve.measure)
+        imt = nrml_measure(curve.measure)
         if _is_exact(name, parts, "NRML"):
             function = ElementTree.SubElement(
                 model, "fragilityFunction", id=key, format="continuous", shape="logncdf"
@@ -316,7 +324,8 @@ def to_pelicun(curves: Mapping[str, Curve]) -> bytes:
     """A pelicun fragility table, whose limit states LS1, LS2... are the damage states in order."""
     rows = []
     for key, (name, curve) in zip(_ids(curves), curves.items(), strict=True):
-        parts, period = _parts(curve), period_of(curve.measure)
+        parts = _parts(curve)
+        period = period_of(curve.measure)
         demand = f"Spectral Acceleration|{period:g}" if period else _PELICUN_DEMANDS.get(curve.measure)
         if demand is None or len(parts) > _MOST_STATES:
             raise InputError(f'pelicun cannot hold "{name}".')

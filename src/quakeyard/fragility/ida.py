@@ -74,7 +74,8 @@ def toppling_ida(
     >>> 1 < analysis.fit().median < 2
     True
     """
-    levels, measure = positive_vector("levels", levels), measure_name(measure)
+    levels = positive_vector("levels", levels)
+    measure = measure_name(measure)
     (toppled,) = failures(
         [toppling_limit(block, support, friction)], Suite.of(records), levels, measure, workers
     )
@@ -105,7 +106,8 @@ def onset_of(model: Model, suite: Suite, measure: str) -> float:
 
 def finer_levels(levels: Array, failed: Array, fewest: int) -> Array:
     """The levels to add, where all of a curve's rise lies below the given ones or between a few of them."""
-    counts, records = failed.sum(axis=0), len(failed)
+    counts = failed.sum(axis=0)
+    records = len(failed)
     if counts[0] >= records / 2:
         return np.geomspace(levels[0] / 20, levels[0], _FINER, endpoint=False)
     between = np.count_nonzero((counts > 0) & (counts < records))
@@ -127,8 +129,7 @@ def refined(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Arr
     if levels[0] < given[0]:
         warn(
             f"It fails already at the lowest level, {given[0]:g} {unit_of(measure)}, so lower ones were "
-            "added. "
-            "Check its sizes and their units, or anchor it."
+            "added. Check its sizes and their units, or anchor it."
         )
     return levels, failed
 

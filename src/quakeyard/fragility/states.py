@@ -81,9 +81,10 @@ class DamageStates(CurveSet):
     """
 
     def __getitem__(self, name: str) -> Curve:
-        own, names = super().__getitem__(name), list(self.curves)
+        curve = super().__getitem__(name)
+        names = list(self.curves)
         worse = {other: self.curves[other] for other in names[names.index(name) :]}
-        return own if len(worse) == 1 else DamageStates(worse, source=own.source or self.source)
+        return curve if len(worse) == 1 else DamageStates(worse, source=curve.source or self.source)
 
     def _joined(self, table: Array, intensities: Array) -> Array:
         return table.max(axis=0)
@@ -151,7 +152,8 @@ class FailureModes(CurveSet):
         """
 
         def ordered(intensities: Array) -> Array:
-            each, groups = self._table(intensities), self._groups()
+            each = self._table(intensities)
+            groups = self._groups()
             separate = self._separate(each)
             for group, survival in zip(groups, surviving_earlier(separate, separate), strict=True):
                 each[group] = -np.diff(reaching(each[group]), axis=0, append=0.0) * survival
@@ -202,3 +204,18 @@ def series_states(parts: Mapping[str, DamageStates], source: str = "") -> Bounde
     lower = {name: FailureModes(curves, nested=[list(curves)]) for name, curves in by_state.items()}
     upper = {name: FailureModes(curves) for name, curves in by_state.items()}
     return BoundedStates(upper, lower=DamageStates(lower), source=source)
+
+
+def with_all_states(
+    parts: Mapping[str, Mapping[str, Curve]], order: Sequence[str]
+) -> dict[str, DamageStates]:
+    """Each part with every state that any of them has. It reaches one that it lacks with its next worse."""
+    states = [state for state in order if any(state in curves for curves in parts.values())]
+
+    def curve_for(state: str, curves: Mapping[str, Curve]) -> Curve:
+        return next(curves[worse] for worse in order[order.index(state) :] if worse in curves)
+
+    return {
+        name: DamageStates({state: curve_for(state, curves) for state in states})
+        for name, curves in parts.items()
+    }

@@ -65,7 +65,8 @@ class NoFitError(InputError):
 
 def checked_counts(levels: ArrayLike, trials: ArrayLike, failures: ArrayLike) -> tuple[Array, Array, Array]:
     """The counts in order of level, with equal levels pooled. `trials` may be one number for all."""
-    levels, failures = positive_vector("levels", levels), finite_vector("failures", failures)
+    levels = positive_vector("levels", levels)
+    failures = finite_vector("failures", failures)
     trials = finite_vector("trials", np.full(levels.size, trials) if np.ndim(trials) == 0 else trials)
     require_same_length(levels=levels, trials=trials, failures=failures)
     if (is_impossible := (failures < 0) | (failures > trials)).any():
@@ -130,7 +131,8 @@ def fit_stripes(
     (median,), (beta,) = fit_many(y, n, k[None, :])
     if np.isfinite(median):
         return Lognormal(float(median), float(beta), measure=measure, source="binomial maximum likelihood")
-    unit, bound = unit_of(measure), upper_bound(y, n, k, measure)
+    unit = unit_of(measure)
+    bound = upper_bound(y, n, k, measure)
     if not k.any():
         cause = f"no failures were seen, so the median lies above {y[-1]:g} {unit}"
     elif (k == n).all():

@@ -176,7 +176,8 @@ def _drawn(
     edges = np.geomspace(_WEAKEST, max(_STRONGEST, hazard.intensities[-1]), _LEVELS * _AT_EACH + 1)
     rates = np.maximum(-np.diff(hazard(edges[:-1]), append=0.0), 0.0)  # the last takes all beyond it
     peaks = np.log(edges[1:] * edges[:-1]).reshape(_LEVELS, _AT_EACH, 1) / 2
-    matrix, generator = correlations(measures), np.random.default_rng(0)
+    matrix = correlations(measures)
+    generator = np.random.default_rng(0)
     spreads, axes = np.linalg.eigh(matrix - np.outer(matrix[0], matrix[0]))
     # The symmetric root does not depend on the signs that a machine gives the axes.
     root, logs = axes * np.sqrt(np.maximum(spreads, 0)) @ axes.T, []

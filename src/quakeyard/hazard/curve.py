@@ -52,13 +52,13 @@ class HazardCurve(Displayable):
             raise InputError(f"an annual rate cannot be negative, as {rates.min():g} is.")
         order = np.argsort(levels, kind="stable")
         levels, rates = levels[order], rates[order]
-        for index in np.flatnonzero(np.diff(levels) == 0)[:1]:
-            raise InputError(f"the hazard curve has the intensity {levels[index]:g} twice.")
-        for index in np.flatnonzero(np.diff(rates) > 0)[:1]:
+        if (repeats := np.diff(levels) == 0).any():
+            raise InputError(f"the hazard curve has the intensity {levels[repeats.argmax()]:g} twice.")
+        if (rises := np.diff(rates) > 0).any():
+            index = rises.argmax()
             raise InputError(
-                f"the hazard curve rises from {rates[index]:g} at {levels[index]:g} to "
-                f"{rates[index + 1]:g} at "
-                f"{levels[index + 1]:g}. Stronger shaking must be rarer."
+                f"the hazard curve rises from {rates[index]:g} at {levels[index]:g} to {rates[index + 1]:g} "
+                f"at {levels[index + 1]:g}. Stronger shaking must be rarer."
             )
         if np.unique(rates[rates > 0]).size < 2:
             raise InputError("a hazard curve needs two or more different rates above zero.")
@@ -76,7 +76,8 @@ class HazardCurve(Displayable):
         >>> round(HazardCurve.from_branches(branches, [0.75, 0.25])(0.1), 6)
         0.015
         """
-        curves, shares = list(curves), finite_vector("weights", weights)
+        curves = list(curves)
+        shares = finite_vector("weights", weights)
         if not all(isinstance(curve, HazardCurve) for curve in curves) or len(curves) != shares.size:
             raise InputError("a logic tree needs hazard curves, and one weight for each.")
         if (shares < 0).any() or abs(shares.sum() - 1) > 0.011:

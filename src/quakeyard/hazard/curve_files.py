@@ -243,7 +243,8 @@ def _mean_rows(table: Table) -> Table:
 
 
 def _file_site(table: Table, site: Site) -> FileSite:
-    row, names = rows_of_site(table, site, one_row_each=False)[0], table.text("site")
+    row = rows_of_site(table, site, one_row_each=False)[0]
+    names = table.text("site")
     place = None
     if "latitude" in table and "longitude" in table:
         place = float(table.numbers("latitude")[row]), float(table.numbers("longitude")[row])
@@ -297,7 +298,8 @@ def _down(table: Table, site: Site, measure: str) -> _Reading:
         raise InputError(
             f'{table.name}: no column of intensities, such as "pga_g", among: {listing(table.header)}.'
         )
-    rows, levels = rows_of_site(table, site, one_row_each=False), table.numbers("intensity")
+    rows = rows_of_site(table, site, one_row_each=False)
+    levels = table.numbers("intensity")
     table.flag_where(np.isnan(levels) | (levels < 0), "intensity", "is not an intensity.")
     kind, years = "rate", None
     if "annual_rate" in table:

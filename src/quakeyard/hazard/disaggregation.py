@@ -139,10 +139,9 @@ def matched_to(hazard: HazardCurve, parts: list[Disaggregation], path: AnyPath) 
             ratio = hazard(part.level) / part.annual_rate
             if not 1 / _RATES_AGREE < ratio < _RATES_AGREE:
                 warn(
-                    f"{path}: this disaggregation has {part.level:.3g} g once in {1 / part.annual_rate:,.0f} "
-                    "years, and "
-                    f"the hazard curve has it {ratio:.2g} times as often. Are they for the same site and "
-                    "ground?"
+                    f"{path}: this disaggregation has {part.level:.3g} g once in "
+                    f"{1 / part.annual_rate:,.0f} years, and the hazard curve has it {ratio:.2g} times as "
+                    "often. Are they for the same site and ground?"
                 )
         elif part.annual_rate:
             logs = np.interp(

@@ -55,7 +55,8 @@ def read_events(path: AnyPath, *, site: Site = None, years: float | None = None)
     file = file_in(Path(path))
     rows = _read(file, _site_name(file, site))
     columns = {name: np.concatenate(pieces) for name, pieces in rows.numbers.items()}
-    rates, is_openquake = columns.pop(_RATE.name, None), _is_openquake(rows.header)
+    rates = columns.pop(_RATE.name, None)
+    is_openquake = _is_openquake(rows.header)
     with located(str(file)):
         if rates is not None and years is not None:
             raise InputError("the events have rates of their own, so no years can be stated.")
@@ -105,11 +106,11 @@ def site_rows(file: Path, measure: str) -> Iterator[tuple[Table, Array]]:
     """A file of fields in pieces, each with its values of one measure."""
 
     def columns(header: list[str]) -> list[Column]:
-        own = [each for each in _columns(file, header) if each.name == measure]
-        if header and not own:
+        of_measure = [each for each in _columns(file, header) if each.name == measure]
+        if header and not of_measure:
             raise InputError(f"{file}: the curves need {measure}, which these fields lack.")
         return [
-            *(replace(each, required=bool(header)) for each in own),
+            *(replace(each, required=bool(header)) for each in of_measure),
             *(replace(each, required=True) for each in (_SITE, _EVENT)),
         ]
 
@@ -149,16 +150,19 @@ def _columns(file: Path, header: list[str]) -> list[Column]:
 
 
 def _read(file: Path, site: str | None) -> _Rows:
-    rows, seen = _Rows(), dict[str, None]()
+    rows = _Rows()
+    seen = dict[str, None]()
     for table in read_long_table(file, partial(_columns, file)):
-        rows.header, rows.preamble, sites = table.header, table.preamble, table.text("site")
+        rows.header = table.header
+        rows.preamble = table.preamble
+        sites = table.text("site")
         seen |= dict.fromkeys(sites)
-        own = np.array([site is None or each.casefold() == site.casefold() for each in sites])
-        rows.sites |= dict.fromkeys(np.array(sites)[own].tolist())
+        is_chosen = np.array([site is None or each.casefold() == site.casefold() for each in sites])
+        rows.sites |= dict.fromkeys(np.array(sites)[is_chosen].tolist())
         if _is_openquake(table.header):
-            rows.ids += np.array(table.text(_EVENT.name))[own].tolist()
+            rows.ids += np.array(table.text(_EVENT.name))[is_chosen].tolist()
         for name, values in _numbers(table).items():
-            rows.numbers.setdefault(name, []).append(values[own])
+            rows.numbers.setdefault(name, []).append(values[is_chosen])
     if not rows.sites:
         raise InputError(f"{file}: {unknown('site', site, filter(None, seen))}")
     if len(rows.sites) > 1:

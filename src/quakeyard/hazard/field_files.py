@@ -61,7 +61,8 @@ def _nearest_sites(mesh: Table, places: Array, reach: float) -> Array:
 
     directions = on_sphere(mesh.numbers("latitude"), mesh.numbers("longitude"))
     mesh.check()
-    sites, is_placed = np.full(len(places), -1), np.isfinite(places).all(axis=1)
+    sites = np.full(len(places), -1)
+    is_placed = np.isfinite(places).all(axis=1)
     chords, nearest = KDTree(directions).query(on_sphere(*places[is_placed].T))
     if (least := chords.min() * EARTH_RADIUS) > reach:
         raise InputError(f"the nearest site of the fields is {least:,.0f} km from any asset. {SWAPPED}")
@@ -84,13 +85,17 @@ def read_fields(
     mesh = site_mesh(file)
     numbers = {name: index for index, name in enumerate(mesh.text("site"))}
     nearest = _nearest_sites(mesh, places, reach)
-    events, pieces, preamble = dict[str, int](), [], ""
+    events = dict[str, int]()
+    pieces = []
+    preamble = ""
     for table, values in site_rows(file, measure):
         sites = np.array([numbers.get(name, -1) for name in table.text("site")], np.int32)
         table.flag_where(sites < 0, "site", "is not in the sitemesh file.")
         table.check()
-        own = np.array([events.setdefault(name, len(events)) for name in table.text("event_id")], np.int32)
-        pieces.append((own, sites, values))
+        event_numbers = np.array(
+            [events.setdefault(name, len(events)) for name in table.text("event_id")], np.int32
+        )
+        pieces.append((event_numbers, sites, values))
         preamble = table.preamble
     event, site, value = map(np.concatenate, zip(*pieces, strict=True))
     with located(str(file)):

@@ -41,7 +41,8 @@ class Ground:
 
 def ground_in(table: Table) -> Ground:
     """Bad cells are flagged."""
-    kinds, depths = table.text("susceptibility"), table.numbers("water_depth")
+    kinds = table.text("susceptibility")
+    depths = table.numbers("water_depth")
     for row, text in enumerate(kinds):
         try:
             kinds[row] = text and susceptibility_name(text)
@@ -84,7 +85,8 @@ def read_liquefaction_grid(path: Path, latitude: Array, longitude: Array) -> Arr
 
     try:
         with Image.open(io.BytesIO(read_bytes(path)), formats=["TIFF"]) as image:
-            tags, cells = dict(image.getexif()), np.array(image, float)
+            tags = dict(image.getexif())
+            cells = np.array(image, float)
         (width, height, *_), (column, row, _, west, north, *_) = tags[_PIXEL_SCALE], tags[_TIE_POINT]
     except (OSError, KeyError, ValueError, Image.DecompressionBombError) as error:
         raise InputError(

@@ -46,8 +46,8 @@ def scale_factors(suite: Suite, levels: Array, measure: str) -> Array:
         f'"{record.name}"' for record, value in zip(suite, known[measure], strict=True) if value == 0
     ]:
         raise InputError(f"a record of zeros cannot be scaled: {listing(silent)}.")
-    own = np.sqrt(known[measure] * known[measure][suite._mates]) if suite.by_pairs else known[measure]
-    return levels[None, :] / own[:, None]
+    intensities = np.sqrt(known[measure] * known[measure][suite._mates]) if suite.by_pairs else known[measure]
+    return levels[None, :] / intensities[:, None]
 
 
 def warn_of_scaling(suite: Suite, levels: Array, measure: str) -> None:

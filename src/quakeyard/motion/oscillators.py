@@ -49,10 +49,11 @@ def _peaks(ground: Array, dt: float, omegas: Array, damping: float) -> Array:
 
 def peak_displacements(record: Record, periods: Array, damping: float) -> Array:
     """Each oscillator's largest relative displacement, in m, with the free vibration after the record."""
-    peaks, parts = np.zeros(periods.size), np.array([parts_for(record.dt, period) for period in periods])
-    for own in parts == np.unique(parts)[:, None]:
-        ground, dt = refined(record, periods[own].min(), silence=periods[own].max())
-        peaks[own] = _peaks(ground, dt, 2 * math.pi / periods[own], float(damping))
+    peaks = np.zeros(periods.size)
+    parts = np.array([parts_for(record.dt, period) for period in periods])
+    for is_alike in parts == np.unique(parts)[:, None]:
+        ground, dt = refined(record, periods[is_alike].min(), silence=periods[is_alike].max())
+        peaks[is_alike] = _peaks(ground, dt, 2 * math.pi / periods[is_alike], float(damping))
     return peaks
 
 

@@ -30,7 +30,7 @@ def processed(record: Record, baseline: bool, band: tuple[float, float] | None) 
 
 
 def processing_note(baseline: bool, band: tuple[float, float] | None) -> str:
-    steps = ["linear baseline removed"] * baseline
+    steps = ["linear baseline removed"] if baseline else []
     if band is not None:
         steps.append(f"filtered to {band[0]:g}–{band[1]:g} Hz (Butterworth, order 4, zero phase)")
     return ", ".join(steps)

@@ -88,7 +88,7 @@ def read_suite(
                 raise NotARecordError(name)
             for record in _parse(data, name, unit, dt):
                 if record.vertical:
-                    verticals += [record] * (not record.borehole)
+                    verticals += [] if record.borehole else [record]
                     left_out.setdefault("vertical components", []).append(record.name)
                 elif record.borehole:
                     left_out.setdefault("motion in a borehole", []).append(record.name)

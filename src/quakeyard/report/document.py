@@ -18,20 +18,16 @@ REPORT_FILE, RESULTS_FILE = "report.html", "results.json"
 TEMPLATES = Path(__file__).parent / "templates"
 _AS_THEY_ARE = (
     "The study does not say which horizontal component its shaking and its curves are in, so all are taken "
-    "to be in "
-    "the same. A ShakeMap is in the larger, a hazard curve in the mean of two, and a computed curve mostly "
-    "in one. "
-    "That can move a rate by 40%. State any of them with the key horizontal, and they are converted."
+    "to be in the same. A ShakeMap is in the larger, a hazard curve in the mean of two, and a computed "
+    "curve mostly in one. That can move a rate by 40%. State any of them with the key horizontal, and they "
+    "are converted."
 )
 _CONVERTED = (
-    "Shaking and curves are put onto the geometric mean of the two horizontal components. The larger is 1.12 "
-    "times "
-    "that for PGA, and up to 1.27 times at long periods (Boore and Kishida 2017). One component scatters "
-    "about it with "
-    "a β of 0.16 to 0.25 (Beyer and Bommer 2006), and in a site's events as our records do. Unless the study "
-    "says otherwise, ShakeMaps and stations "
-    "are in the "
-    "larger, computed curves are in one unless the item has a depth, and all else is in the mean."
+    "Shaking and curves are put onto the geometric mean of the two horizontal components. The larger is "
+    "1.12 times that for PGA, and up to 1.27 times at long periods (Boore and Kishida 2017). One component "
+    "scatters about it with a β of 0.16 to 0.25 (Beyer and Bommer 2006), and in a site's events as our "
+    "records do. Unless the study says otherwise, ShakeMaps and stations are in the larger, computed curves "
+    "are in one unless the item has a depth, and all else is in the mean."
 )
 
 

@@ -92,7 +92,8 @@ def write_folder(folder: Path, files: Mapping[str, Content]) -> None:
                 leftover.unlink()
             for name, content in files.items():
                 _write(staged[name], content)
-            old, new = _ledger(folder), {name: [_digest(path)] for name, path in staged.items()}
+            old = _ledger(folder)
+            new = {name: [_digest(path)] for name, path in staged.items()}
             # Old and new both count as ours until the last rename, in case we are killed on the way.
             _write_ledger(folder, {name: old.get(name, []) + new.get(name, []) for name in old | new})
             for name in files:

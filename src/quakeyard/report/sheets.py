@@ -7,8 +7,8 @@ from functools import cache
 from itertools import groupby
 from typing import Any
 
-from quakeyard.codes.worksheet import KINDS, POUND, Check, Step
-from quakeyard.files.units import INCH
+from quakeyard.codes.worksheet import KINDS, Check, Step
+from quakeyard.files.units import INCH, POUND
 from quakeyard.report import words
 from quakeyard.report.document import TEMPLATES, environment
 from quakeyard.report.formulas import MATHML, TYPST, Notation, figure

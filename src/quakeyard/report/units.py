@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from quakeyard.display.chart import Chart, Drawable, Values
-from quakeyard.files.units import FOOT
+from quakeyard.files.units import FOOT, POUND
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Part
 from quakeyard.studies.results import About
@@ -18,7 +18,7 @@ _US = {
     "km": ("mi", 1 / 1.609344),
     "mm²": ("in²", 1 / 25.4**2),
     "m/s": ("ft/s", 1 / FOOT),
-    "kN": ("kip", 1 / 4.4482216),
+    "kN": ("kip", 1 / POUND),
     "kN·m": ("kip·ft", 1 / 1.3558179),
     "N·m": ("lb·ft", 1 / 1.3558179),
     "N·m²": ("kip·in²", 1 / 2.8698147),

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -136,3 +137,28 @@ def pattern_of(text: str) -> tuple[int, str, str]:
     if (found := re.fullmatch(r"\s*(\d+)\s*[x×*]\s*([^,]+),(.+)", text, re.I)) is None:
         raise InputError(f'write bolts as "4 x M24, 8.8", not "{text}".')
     return int(found[1]), size_name(found[2]), grade_name(found[3])
+
+
+def sizes_between(first: str, last: str) -> dict[float, str]:
+    """Those two and the stock sizes between them, by their stress areas in mm²."""
+    ends = size_name(first), size_name(last)
+    if ends[0].startswith("M") != ends[1].startswith("M"):
+        raise InputError("first and last must both be metric, or both in inches.")
+    alike = [size for size in STOCK_SIZES if size.startswith("M") == ends[0].startswith("M")]
+    return _between(alike, ends, lambda size: round(1e6 * stress_area(size), 1))
+
+
+def grades_between(first: str, last: str) -> dict[float, str]:
+    """Those two and the grades of the first's standard between them, by their yield stresses in MPa."""
+    ends = grade_name(first), grade_name(last)
+    alike = [name for name, steel in GRADES.items() if steel.standard == GRADES[ends[0]].standard]
+    return _between(alike, ends, lambda name: round(GRADES[name].yield_stress / 1e6))
+
+
+def _between(names: list[str], ends: tuple[str, str], value_of: Callable[[str], float]) -> dict[float, str]:
+    by_value = {value_of(name): name for name in (*names, *ends)}
+    return {
+        value: by_value[value]
+        for value in sorted(by_value)
+        if value_of(ends[0]) <= value <= value_of(ends[1])
+    }

@@ -184,7 +184,8 @@ def _anchorage(bolts: Bolts, values: dict[str, Any]) -> Anchorage:
     for key in _NOT_FOR[kind]:
         if key in values:
             raise InputError(f"{key} does not apply to {kind} anchors. Is the anchor_kind right?")
-    pad, thickness = _pad(bolts, values), values.get("pad_thickness", math.inf)
+    pad = _pad(bolts, values)
+    thickness = values.get("pad_thickness", math.inf)
     if pad != NO_EDGES and "pad_thickness" not in values:
         warn("With no pad_thickness, the pad is taken to be no thicker than the bolts are deep.")
         thickness = values["embedment"]

@@ -194,8 +194,12 @@ def _rock_on(
         new_angle = fma(new_turn - turn, h * h / 6, guess)
         if side * new_angle < 0 or (body.static < math.inf and abs(grip) > body.static * normal):
             break
-        angle, spin, turn, sample = new_angle, fma(turn + new_turn, h / 2, spin), new_turn, sample + 1
-        least, most = min(least, angle), max(most, angle)
+        angle = new_angle
+        spin = fma(turn + new_turn, h / 2, spin)
+        turn = new_turn
+        sample = sample + 1
+        least = min(least, angle)
+        most = max(most, angle)
         if sample < len(history):
             history[sample, 0], history[sample, 1] = angle, spin
             history[sample, 2] = pivot + (middle - reach) * math.cos(angle)
@@ -213,12 +217,10 @@ def _slide_on(body: Body, slip: float, now: tuple, motion: tuple, sample: int, h
         new_speed = speed + h / 2 * (pull + new_pull)
         if slip * new_speed < 0 or weight < 0:
             break
-        x, speed, pull, sample = (
-            x + h * (speed + h / 6 * (2 * pull + new_pull)),
-            new_speed,
-            new_pull,
-            sample + 1,
-        )
+        x = x + h * (speed + h / 6 * (2 * pull + new_pull))
+        speed = new_speed
+        pull = new_pull
+        sample = sample + 1
         if sample < len(history):
             history[sample, 2] = x + (body.right - body.left) / 2
     return sample, x, speed
@@ -272,7 +274,9 @@ def _follow(
             if later > sample:
                 for each in (least, most):
                     peaks = _peaks_with(body, peaks, _about(body, model, mode[0], pivot, each, 0.0))
-                sample, now, is_new = later, _about(body, model, mode[0], pivot, angle, spin), True
+                sample = later
+                now = _about(body, model, mode[0], pivot, angle, spin)
+                is_new = True
                 continue
         elif body.wall == -math.inf and mode[0] == 0 and not is_new:
             later, x, speed = _slide_on(body, mode[1], now, (along, up, dt, scale), sample, history)
@@ -317,10 +321,8 @@ def _follow(
                 body, is_new = _unbolted(body), True
             elif is_new:
                 state, mode, sin, cos = _after_event(body, model, kind, mode, now, is_held)
-                now, late_impacts = (
-                    (state, now[1], sin, cos),
-                    late_impacts + (kind == _LEVEL and sample >= last),
-                )
+                now = (state, now[1], sin, cos)
+                late_impacts = late_impacts + (kind == _LEVEL and sample >= last)
             peaks = _peaks_with(body, peaks, now)
         sample += 1
         if sample < len(history):

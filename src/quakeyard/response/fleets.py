@@ -43,14 +43,15 @@ def _together(scaled: _Scaled, models: list[Model]) -> Array:
 
 
 def _packed_topplings(scaled: _Scaled, models: list[Model]) -> list[bytes]:
-    free, found = dict[float, list[Model]](), dict[Model, Array]()
+    free = dict[float, list[Model]]()
+    found = dict[Model, Array]()
     for model in models:
         if model.isolated or model.anchor_strength:
             found[model] = topplings(tuple(model), scaled.suite, 0, scaled.scales)
         else:
             free.setdefault(model.step, []).append(model)
-    for own in free.values():
-        found.update(zip(own, _together(scaled, own), strict=True))
+    for alike in free.values():
+        found.update(zip(alike, _together(scaled, alike), strict=True))
     return [np.packbits(found[model]).tobytes() for model in models]
 
 

@@ -127,7 +127,8 @@ def _peaks(suite: Suite, some: slice, omegas: Array, damping: float, modal: Arra
     # Sample finely enough for each mode that gives a demand a twentieth or more of its static value.
     weights = np.abs(modal) / omegas**2
     matters = (weights >= 0.05 * weights.sum(axis=1, keepdims=True)).any(axis=0)
-    batches, period = _batches(suite)[some], 4 * np.pi / omegas[matters].max(initial=omegas[0])
+    batches = _batches(suite)[some]
+    period = 4 * np.pi / omegas[matters].max(initial=omegas[0])
     steps = np.array([batch.steps for batch in batches])
     parts = np.vectorize(cache(partial(parts_for, period=period)), otypes=[float])(steps)
     wholes, finer = _step_tables(omegas, damping, steps), _step_tables(omegas, damping, steps / parts)
@@ -149,7 +150,8 @@ def peak_demands(frame: Frame, modes: Modes, gauges: Array, suite: Suite) -> Arr
     """The peak of each gauge in each record as it is (records × gauges). Other levels are multiples of it."""
     modal = gauges @ modes.shapes * modes.participations
     constants = modes.omegas, frame.damping, modal, gauges @ modes.residual
-    batches, peaks = _batches(suite), np.zeros((len(suite), len(gauges)))
+    batches = _batches(suite)
+    peaks = np.zeros((len(suite), len(gauges)))
     if modal.size <= _TOO_QUICK_TO_KEEP:
         found = [_peaks(suite, slice(None), *constants)]
     else:

@@ -52,7 +52,13 @@ class Beam:
 
     def __post_init__(self) -> None:
         with located(f'beam "{self.name}"'):
-            for name in ("modulus", "area", "inertia", "depth", *(["spring"] * (self.spring is not None))):
+            for name in (
+                "modulus",
+                "area",
+                "inertia",
+                "depth",
+                *(["spring"] if self.spring is not None else []),
+            ):
                 require_positive(name, getattr(self, name))
             require_range("mass", self.mass, 0)
 
@@ -143,12 +149,13 @@ class Frame:
                 mass[cells] += element_mass
             moments[beam.name] = np.zeros(size)
             moments[beam.name][freedoms[0] + freedoms[1]] = element_stiffness[2]
-        free, horizontal = np.ones(size, bool), np.zeros(size)
+        free = np.ones(size, bool)
+        horizontal = np.zeros(size)
         horizontal[:count:3] = 1
         for index, node in enumerate(self.nodes):
-            own = np.arange(3 * index, 3 * index + 3)
-            mass[own, own] += [node.mass, node.mass, node.rotary_inertia]
-            free[own] = not node.fixed
+            of_node = np.arange(3 * index, 3 * index + 3)
+            mass[of_node, of_node] += [node.mass, node.mass, node.rotary_inertia]
+            free[of_node] = not node.fixed
         return Assembly(stiffness, mass, free, horizontal, points, moments, slice(count, size))
 
 

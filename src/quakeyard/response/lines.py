@@ -43,7 +43,8 @@ class _Reduced(NamedTuple):
 @lru_cache(maxsize=256)
 def _reduced(post: Post) -> _Reduced:
     model = alone(post)
-    modes, gauges = find_modes(model.frame, _RIGID_WHEN_TIED), np.array(list(model.gauges.values()))
+    modes = find_modes(model.frame, _RIGID_WHEN_TIED)
+    gauges = np.array(list(model.gauges.values()))
     free, static = model.frame.assembly.free, np.zeros(gauges.shape[1])
     static[free] = np.linalg.solve(model.frame.assembly.stiffness[np.ix_(free, free)], gauges[0, free])
     modal = gauges @ modes.shapes
@@ -97,12 +98,14 @@ class Line(Model):
         return _TURN / quickest
 
     def steps(self, dt: float) -> tuple:
-        parts, count = [_reduced(post) for post in self.posts], len(self.posts)
+        parts = [_reduced(post) for post in self.posts]
+        count = len(self.posts)
         sizes = [part.omegas.size for part in parts]
         dampings = np.repeat([post.damping for post in self.posts], sizes)
         decay, gain, prompt = steps_of(np.concatenate([part.omegas for part in parts]), dampings, dt)
         by_ground = -G * np.concatenate([part.participations for part in parts])
-        by_top, first = np.concatenate([part.modal[0] for part in parts]), np.cumsum([0, *sizes])
+        by_top = np.concatenate([part.modal[0] for part in parts])
+        first = np.cumsum([0, *sizes])
         rows = [(post, 0) for post in range(count)]
         rows += [(post, row) for post in range(count) for row in range(1, len(parts[post].modal))]
         modal = np.zeros((len(rows), decay.size))
@@ -157,7 +160,8 @@ def _peaks(line: Line, suite: Suite, first: int, scales: Array) -> Array:
 
 @lru_cache(maxsize=8)  # the limits of all of its posts come from the same histories
 def _kept(line: Line, suite: Suite, scales: bytes, workers: int | None) -> Array:
-    table, starts = np.frombuffer(scales).reshape(len(suite), -1), range(0, len(suite), _RECORDS_A_TASK)
+    table = np.frombuffer(scales).reshape(len(suite), -1)
+    starts = range(0, len(suite), _RECORDS_A_TASK)
     tasks = [Task(_peaks, (line, suite, first, table[first : first + _RECORDS_A_TASK])) for first in starts]
     return np.vstack(run_tasks("Swaying", tasks, workers)).swapaxes(0, 1)
 
@@ -237,9 +241,11 @@ def sway(
         raise InputError(f"sway needs a Record, not {type(record).__name__}.")
     line = line_of(posts, conductors)
     samples = read_only(np.pad(record.acceleration, (0, math.ceil(RUN_ON / record.dt))))
-    parts, history = math.ceil(2 * record.dt / line.longest_step), np.zeros((samples.size, len(line.demands)))
+    parts = math.ceil(2 * record.dt / line.longest_step)
+    history = np.zeros((samples.size, len(line.demands)))
     peaks = solve_line(line.steps(record.dt / parts), samples, parts, read_only(np.ones(1)), history)[:, 0]
-    count, by_name = len(line.posts), dict(zip(line.demands, peaks, strict=True))
+    count = len(line.posts)
+    by_name = dict(zip(line.demands, peaks, strict=True))
     roots = [line.demands.index(f"{number} flange 1") for number in range(count)]
     ties = slice(len(line.demands) - count + 1, None) if any(line.conductors) else slice(0)
     moments = [

@@ -107,7 +107,8 @@ def modal_peaks(constants: tuple, ground: Array, strongest: Array, count: int) -
     `ground` is stretches × samples × lanes, and `strongest` has each stretch's peak. The last stretch is
     silent, and stands for all later ones.
     """
-    model, last = Stepping(*constants), len(ground) - 1
+    model = Stepping(*constants)
+    last = len(ground) - 1
     gauges, modes = model.modal.shape
     states, bounds = np.empty((count + 1, 2 * modes, WIDTH)), np.empty((count, gauges, WIDTH))
     states[0] = 0.0

@@ -163,11 +163,13 @@ def weight_moments(post: Post) -> list[float]:
 
 
 def _frame(post: Post) -> Frame:
-    flanges, base = flanges_of(post), post.stand.height if post.stand else 0.0
+    flanges = flanges_of(post)
+    base = post.stand.height if post.stand else 0.0
     section = tube_section(post.diameter, min(post.thickness, post.diameter / 2))
     nodes, beams = [Node("0", 0.0, base, fixed=post.stand is None)], []
     for unit, name in enumerate(flanges, 1):
-        reach, mass = post.length * unit / len(flanges), post.top_mass if unit == len(flanges) else 0.0
+        reach = post.length * unit / len(flanges)
+        mass = post.top_mass if unit == len(flanges) else 0.0
         nodes.append(
             Node(str(unit), reach * math.sin(post.tilt), base + reach * math.cos(post.tilt), mass=mass)
         )

@@ -219,7 +219,8 @@ def _facing(suite: Suite, direction: int) -> list[Record]:
 
 @lru_cache(maxsize=8)  # an item's limits all come from the same histories
 def _kept(elevation: Elevation, suite: Suite, direction: int, scales: bytes, workers: int | None) -> Array:
-    records, table = _facing(suite, direction), np.frombuffer(scales).reshape(len(suite), -1)
+    records = _facing(suite, direction)
+    table = np.frombuffer(scales).reshape(len(suite), -1)
     longest, varied = max(record.duration for record in records), elevation.as_varied
     verticals = suite.verticals or [None] * len(suite)
     motions = [(r.acceleration, samples_beside(v, r), r.dt) for r, v in zip(records, verticals, strict=True)]

@@ -90,9 +90,12 @@ def _off_centre(block: Block, record: Record, support: Support, linearized: bool
         raise InputError(
             "a block with an offset can be neither linearized nor isolated. Give its nearer edge."
         )
-    own = follow(Elevation(block, support), record)
-    peak, still = math.pi / 2 if own.toppled else own.peak_rotation, np.zeros(own.time.size)
-    return RockingResult(own.toppled, peak, 0.0, own.time, own.rotation, own.angular_velocity, still)
+    followed = follow(Elevation(block, support), record)
+    peak = math.pi / 2 if followed.toppled else followed.peak_rotation
+    still = np.zeros(followed.time.size)
+    return RockingResult(
+        followed.toppled, peak, 0.0, followed.time, followed.rotation, followed.angular_velocity, still
+    )
 
 
 def _peak(time: Array, rotation: Array, rate: Array) -> float:
@@ -116,8 +119,8 @@ def isolated_peaks(
 ) -> Array:
     """As `contact_peaks`, for the model of a block on an isolator and the height of its top."""
     kept = np.zeros((*scales.shape, 5))
-    for own, (along, _, dt), row in zip(kept, motions, read_only(scales), strict=True):
-        own[:, 0], _, own.T[1:4] = solve(
+    for peaks, (along, _, dt), row in zip(kept, motions, read_only(scales), strict=True):
+        peaks[:, 0], _, peaks.T[1:4] = solve(
             constants[0], read_only(along), dt, row, _NO_HISTORY, float(constants[1])
         )
     return kept

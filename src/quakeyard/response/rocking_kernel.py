@@ -139,7 +139,8 @@ def _lifting(model: Model, table: Array, start: Real, end: Real) -> int:
 
 @inlined
 def _raise_peak(table: Array, row: int, values: Real) -> None:
-    old, new = load(table, row), magnitude(values)
+    old = load(table, row)
+    new = magnitude(values)
     store(table, row, if_positive(new - old, new, old))
 
 
@@ -274,7 +275,7 @@ def solve(
     is_plain = model.nonlinear and not (model.isolated or model.anchor_strength or len(history) or top)
     toppled, rows = np.zeros(scales.size, np.bool_), 0
     # The strongest scalings go together, and those that cannot lift the block take no lane.
-    members, own, peaks = np.zeros(WIDTH, np.int64), np.zeros((3, WIDTH)), np.zeros((3, scales.size))
+    members, lane_peaks, peaks = np.zeros(WIDTH, np.int64), np.zeros((3, WIDTH)), np.zeros((3, scales.size))
     index = scales.size
     while index:
         count = 0
@@ -285,13 +286,13 @@ def solve(
                 members[count], table[SCALE, count] = index, scales[index]
                 count += 1
         if is_plain:
-            fallen, rows = _run_lanes(_free(model), ground, dt, table, history, False, 0.0, own)
+            fallen, rows = _run_lanes(_free(model), ground, dt, table, history, False, 0.0, lane_peaks)
         else:
-            fallen, rows = _run_lanes(model, ground, dt, table, history, len(history) > 0, top, own)
+            fallen, rows = _run_lanes(model, ground, dt, table, history, len(history) > 0, top, lane_peaks)
         for lane in range(count):
             toppled[members[lane]] = fallen >> lane & 1
             for row in range(3):
-                peaks[row, members[lane]] = own[row, lane]
+                peaks[row, members[lane]] = lane_peaks[row, lane]
     return toppled, rows, peaks
 
 

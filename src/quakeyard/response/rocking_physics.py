@@ -187,7 +187,9 @@ def hysteresis_after(model: Model, z: Real, moved: Real) -> Real:
 def softening_after(model: Model, z: float, turned: float) -> float:
     """The same for anchors with β > ζ, which unload exponentially too. It takes one history only."""
     direction = math.copysign(1.0, turned)
-    along, distance, k = z * direction, abs(turned) / model.yield_at, model.anchor_softening
+    along = z * direction
+    distance = abs(turned) / model.yield_at
+    k = model.anchor_softening
     if along < 0:
         to_zero = -math.log1p(k * along) / k
         if distance <= to_zero:

@@ -67,7 +67,10 @@ def _slide(ground: Array, dt: float, scale: float, static: float, kinetic: float
                 if time == left:
                     speed = max(speed + time * (push + time * jerk / 2), 0.0)
                     break
-                left, speed, direction, peak = left - time, 0.0, 0.0, max(peak, abs(x))
+                left = left - time
+                speed = 0.0
+                direction = 0.0
+                peak = max(peak, abs(x))
         if history.size:
             history[i + 1] = x * G
     x += direction * speed * speed / (2 * kinetic)  # it coasts to a stop once the ground is still

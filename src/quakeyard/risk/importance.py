@@ -75,8 +75,8 @@ def _cut_sets(curve: SystemCurve, points: Quadrature, y: Array, rates: Array, to
     if not found:
         return []
 
-    own = cut_set_chances(curve, found, y) @ rates
+    set_rates = cut_set_chances(curve, found, y) @ rates
     return [
-        CutSet([parts[i].name for i in found[k]], float(own[k]), float(own[k] / total))
-        for k in np.argsort(-own, kind="stable")[:CUT_SETS]
+        CutSet([parts[i].name for i in found[k]], float(set_rates[k]), float(set_rates[k] / total))
+        for k in np.argsort(-set_rates, kind="stable")[:CUT_SETS]
     ]

@@ -88,7 +88,8 @@ class Spread:
         """`names` has what the user calls a curve, by its id."""
         if self.is_known:
             return Coverage()
-        causes, exact = dict[int, tuple[str, Array]](), dict[str, None]()
+        causes = dict[int, tuple[str, Array]]()
+        exact = dict[str, None]()
         for curve in basic_curves(*self.curves):
             name = names.get(id(curve)) or curve.source.partition(": ")[0]
             if (draws := self.draws.get(id(curve))) is not None:
@@ -168,7 +169,8 @@ def branch_factors(hazard: HazardCurve, intensities: Array) -> Array:
     """How many times as often as in the mean each branch brings just that shaking (intensities ×
     branches).
     """
-    branches, logs = branches_of(hazard)[0], np.log(intensities)
+    branches = branches_of(hazard)[0]
+    logs = np.log(intensities)
     if len(branches) == 1:
         return np.ones((logs.size, 1))
     densities = np.array([rate_density(branch, logs) for branch in branches]).T

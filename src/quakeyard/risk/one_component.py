@@ -59,7 +59,8 @@ def site_curve_in_mean(curve: Curve, surface: Surface, events: Events) -> Curve:
     """
     source, hazard = f"{curve.source}; from one component", events.hazard_curve()
     with collect_warnings():  # they are given with the rate itself
-        in_one, in_mean = rate_in_one_component(surface, events), rate_parts(surface, events).sum()
+        in_one = rate_in_one_component(surface, events)
+        in_mean = rate_parts(surface, events).sum()
         rates = np.array([failure_rate(OfOneComponent(curve, each), hazard) for each in _SCATTERS])
     wanted = np.log(max(in_one, 1e-300) / max(in_mean, 1e-300))
     gains = np.maximum.accumulate(np.log(np.maximum(rates, 1e-300) / max(rates[0], 1e-300)))

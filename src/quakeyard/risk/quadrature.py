@@ -49,10 +49,11 @@ def integrate(
     function: Callable[[Array], Array], hazard: HazardCurve, breaks: Sequence[float] = ()
 ) -> Quadrature:
     """Panels in ln y, cut at every corner and jump, and halved until they agree with their halves."""
-    own = np.log(hazard.intensities)
-    low, high = min(math.log(_WEAKEST), own[0] - 1), max(math.log(_STRONGEST), own[-1] + 1)
+    level_logs = np.log(hazard.intensities)
+    low = min(math.log(_WEAKEST), level_logs[0] - 1)
+    high = max(math.log(_STRONGEST), level_logs[-1] + 1)
     cuts = np.log([value for value in breaks if math.exp(low) < value < math.exp(high)])
-    edges = np.unique(np.concatenate([np.linspace(low, high, 25), own, cuts]))
+    edges = np.unique(np.concatenate([np.linspace(low, high, 25), level_logs, cuts]))
 
     def panels(left: Array, right: Array) -> Array:
         logs = (left + right)[:, None] / 2 + (right - left)[:, None] / 2 * _POINTS * (1 - 1e-7)
@@ -62,7 +63,9 @@ def integrate(
         )
 
     left, right = edges[:-1], edges[1:]
-    whole, done, total = panels(left, right), [], 0.0
+    whole = panels(left, right)
+    done = []
+    total = 0.0
     # A curve that does not die away faster than the hazard's continuation grows has no finite integral.
     sums = np.abs(whole[1] * whole[2]).sum(axis=1)
     if sums[0] > 1e-4 * sums.sum():
@@ -70,7 +73,11 @@ def integrate(
             f"Shaking below the hazard curve's first level, {hazard.intensities[0]:g}, is left out, "
             "as this curve does not die away there."
         )
-        left, right, whole = left[left >= own[0]], right[left >= own[0]], whole[:, left >= own[0]]
+        left, right, whole = (
+            left[left >= level_logs[0]],
+            right[left >= level_logs[0]],
+            whole[:, left >= level_logs[0]],
+        )
     sums = np.abs(whole[1] * whole[2]).sum(axis=1)
     again = sums > 1e-3 * TOLERANCE * sums.sum()
     for depth in range(30):
@@ -161,7 +168,8 @@ def annual_total(levels: Array, values: Array, measure: str, hazard: HazardCurve
 
 def warn_of_narrow_levels(levels: Array, losses: Array, hazard: HazardCurve) -> None:
     """Say if an annual total leans on shaking outside the levels that were analysed."""
-    total, unit = float(losses @ level_weights(levels, hazard)), unit_of(hazard.measure)
+    total = float(losses @ level_weights(levels, hazard))
+    unit = unit_of(hazard.measure)
     if losses[0] * hazard(levels[0]) > 0.05 * total:
         warn(
             f"There is loss already at the lowest level, {levels[0]:g} {unit}, "

@@ -156,7 +156,8 @@ def verdict_on(probabilities: Sequence[float], target: Target) -> str:
 def assess_risk(curve: Curve, hazard: HazardCurve, target: Target, names: Mapping[int, str] = {}) -> Risk:
     """`names` has what the user calls the curves within this one, by their ids."""
     points, (below, above) = checked_quadrature(curve, hazard)
-    rate, spread = float(points.contributions.sum()), rate_spread(curve, hazard, points)
+    rate = float(points.contributions.sum())
+    spread = rate_spread(curve, hazard, points)
     rates = None if spread.is_known else (spread.fractiles() + _unseen(curve, TAILS)).tolist()
     probability = probability_in(target.years, rate)
     probabilities = rates and [probability_in(target.years, each) for each in rates]

@@ -45,7 +45,8 @@ class Room:
 
     def exceedance(self) -> tuple[Array, Array]:
         """Losses, and how often a year one earthquake exceeds each."""
-        (losses, chances), value = self.contents.outcomes(), self.contents.values.sum()
+        (losses, chances) = self.contents.outcomes()
+        value = self.contents.values.sum()
         thresholds = np.linspace(0, losses.max(), 61)[:-1]
         exceeded = np.array([(chances * (losses > threshold)).sum(axis=0) for threshold in thresholds])
         return value * thresholds, exceeded @ self.weights / value

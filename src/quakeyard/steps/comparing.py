@@ -58,7 +58,8 @@ def _figures(entry: Mapping[str, Any], years: float | None, currency: str) -> It
         where = f", {risk['state']}" if risk.get("state") else ""
         outages[f"a year at {risk['hazard']}"] = risk.get("annual")
         for key in [key for key in labels if key in risk]:
-            error, is_bound = risk.get(f"{key}_standard_error") or 0.0, bool(risk.get("upper_bound"))
+            error = risk.get(f"{key}_standard_error") or 0.0
+            is_bound = bool(risk.get("upper_bound"))
             yield (
                 f"{labels[key]} at {risk['hazard']}{where}",
                 _Figure(risk[key], units.get(key, ""), error, is_bound),
@@ -176,10 +177,10 @@ def compare(before: Results, after: Results) -> Comparison:
     if all(None in (each.before, each.after) for each in changes):
         raise InputError("the two runs have no result in common. Give their parts and sites the same names.")
     differing = _differing_inputs(before, after)
-    warnings = [f"The runs also differ in their {listing(differing)}."] * bool(differing)
+    warnings = [f"The runs also differ in their {listing(differing)}."] if differing else []
     warnings += [f"Both runs: {text}" for text in after["warnings"] if text in before["warnings"]]
-    for label, own, other in (("Before", before, after), ("After", after, before)):
-        warnings += [f"{label}: {text}" for text in own["warnings"] if text not in other["warnings"]]
+    for label, shown, other in (("Before", before, after), ("After", after, before)):
+        warnings += [f"{label}: {text}" for text in shown["warnings"] if text not in other["warnings"]]
     changes.sort(key=lambda each: each.ratio == 1)
     return Comparison(before=before["title"], after=after["title"], changes=changes, warnings=warnings)
 

@@ -56,11 +56,11 @@ class Swayed:
 
 def sway_line(names: list[str], line: Line, record: Record) -> Swayed:
     result = sway(line.posts, record, line.conductors)
-    worst, frequencies = int(result.usage.argmax()), [post.frequency for post in line.posts]
+    worst = int(result.usage.argmax())
+    frequencies = [post.frequency for post in line.posts]
     sentence = (
         f"In {record.name} at {record.pga:.3g} g, the nearest to breaking is post {worst + 1}, "
-        f"{names[worst]}, "
-        f"at {result.usage[worst]:.0%} of its median strength."
+        f"{names[worst]}, at {result.usage[worst]:.0%} of its median strength."
     )
     fields = [
         text_field("Post"),

@@ -56,15 +56,15 @@ def vertical_for(
     record: Record, source: str, file: str | None, unit: str | None, dt: float | None
 ) -> Record | None:
     """The vertical component of `file`, or else of the record's own source, scaled as the record was."""
-    own = find_records(source, unit, dt)
-    found = find_records(file, unit, dt) if file else own
+    in_source = find_records(source, unit, dt)
+    found = find_records(file, unit, dt) if file else in_source
     upright = [each for each in found if each.vertical or (file and len(found) == 1)]
     if len(upright) != 1:
         if file:
             raise InputError(f"{file}: it holds {len(upright)} vertical components, and one is needed.")
         warn("There is no vertical component, so the block is shaken without one.")
         return None
-    scale = record.pga / (next(each.pga for each in own if each.name == record.name) or 1.0)
+    scale = record.pga / (next(each.pga for each in in_source if each.name == record.name) or 1.0)
     return replace(upright[0], acceleration=scale * upward(upright[0]).acceleration)
 
 

@@ -40,7 +40,8 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 def _sheet(book: Any, title: str, header: Sequence[str], rows: Iterable[Sequence[Any]] = ()) -> Any:
     """Text is stored as text, whatever it starts with."""
-    sheet, bold = book.create_sheet(title), Font(bold=True)
+    sheet = book.create_sheet(title)
+    bold = Font(bold=True)
 
     def cell(value: Any, font: Font | None = None) -> Any:
         if not isinstance(value, str):
@@ -79,7 +80,8 @@ def _choices() -> dict[str, list[str]]:
 
 def empty_workbook() -> bytes:
     """A study names one of its sheets as "file.xlsx#equipment"."""
-    book, choices = Workbook(write_only=True), _choices()
+    book = Workbook(write_only=True)
+    choices = _choices()
     sheets: Mapping[str, tuple[Sequence[Column], type[Keys] | None]] = {
         "sites": (site_files.COLUMNS, None),
         "equipment": (
@@ -99,10 +101,8 @@ def empty_workbook() -> bytes:
             )
             if column.kind == TEXT and column.name in choices:
                 letter = get_column_letter(list(choices).index(column.name) + 1)
-                rule.type, rule.formula1 = (
-                    "list",
-                    f"lists!${letter}$2:${letter}${len(choices[column.name]) + 1}",
-                )
+                rule.type = "list"
+                rule.formula1 = f"lists!${letter}$2:${letter}${len(choices[column.name]) + 1}"
             rule.add(f"{get_column_letter(index)}2:{get_column_letter(index)}{_FILLABLE}")
             sheet.data_validations.append(rule)
     _sheet(book, "lists", list(choices), zip_longest(*choices.values())).sheet_state = "hidden"
@@ -110,7 +110,8 @@ def empty_workbook() -> bytes:
 
 
 def results_workbook(results: Results) -> bytes:
-    book, tables = Workbook(write_only=True), list(document_of(results).tables.values())
+    book = Workbook(write_only=True)
+    tables = list(document_of(results).tables.values())
     names = [
         f"{number} {re.sub(r'[^a-z0-9-]', '', table.key)}"[:31] for number, table in enumerate(tables, 1)
     ]

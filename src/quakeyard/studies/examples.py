@@ -37,8 +37,8 @@ def write_example(name: str, folder: Path) -> Path:
         for path, content in files.items()
         if not (path.is_file() and path.read_bytes() == content)
     }
-    for path in filter(Path.exists, wanted):
-        raise InputError(f"{path} already exists and differs from the example. Choose another folder.")
+    if taken := [path for path in wanted if path.exists()]:
+        raise InputError(f"{taken[0]} already exists and differs from the example. Choose another folder.")
     for path, content in wanted.items():
         write_new(path, content)
     return folder / STUDY_FILE

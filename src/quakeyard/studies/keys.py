@@ -95,10 +95,8 @@ def parse_level(value: object) -> Level:
 def in_measure(levels: Any, measure: str) -> Array:
     """Intensities as an array, once their units are seen to suit the measure."""
     if wrong := {getattr(level, "dimension", None) for level in levels} - {None, dimension_of(measure)}:
-        raise InputError(
-            f"an intensity is given as a{'n' * ('acceleration' in wrong)} {wrong.pop()}, "
-            f"but the measure is {measure}."
-        )
+        given = "an acceleration" if "acceleration" in wrong else "a velocity"
+        raise InputError(f"an intensity is given as {given}, but the measure is {measure}.")
     return np.array(levels, dtype=float)
 
 

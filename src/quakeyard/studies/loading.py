@@ -74,7 +74,8 @@ def mended(text: str) -> str:
 
 
 def read_study(path: Path, sections: tuple[S, ...]) -> LoadedStudy[S]:
-    text, name = mended(read_text(path, limits.STUDY_BYTES)), str(path)
+    text = mended(read_text(path, limits.STUDY_BYTES))
+    name = str(path)
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -126,8 +127,8 @@ def check_study(
     if context.get("us_units") and context.get("bare"):
         warn(f"The study uses US units, but these have no unit: {listing(dict.fromkeys(context['bare']))}.")
     entries = {section: getattr(study, section.name) for section in sections}
-    for section, own in entries.items():
-        _require_unique_names(section.name, [entry.name for entry in own], name)
+    for section, listed in entries.items():
+        _require_unique_names(section.name, [entry.name for entry in listed], name)
     return LoadedStudy(study, entries, folder, name, context.get("currency", ""), bool(text))
 
 
@@ -136,7 +137,8 @@ def _require_unique_names(section: str, names: list[str], study: str) -> None:
         with located(study):
             require_unique(section, names)
     except InputError as error:
-        refusal, counts = KeysError(str(error)), Counter(names)
+        refusal = KeysError(str(error))
+        counts = Counter(names)
         repeated = [number for number, name in enumerate(names) if counts[name] > 1]
         refusal.faults = [([section, number, "name"], "another has this name too.") for number in repeated]
         raise refusal from None
@@ -144,7 +146,8 @@ def _require_unique_names(section: str, names: list[str], study: str) -> None:
 
 def _steps(problem: Any, document: Any) -> tuple[list[str], list[str | int], Any]:
     """The way to a problem, in words and in keys, and what stands there."""
-    words, steps = list[str](), list[str | int]()
+    words = list[str]()
+    steps = list[str | int]()
     for step in problem["loc"]:
         if isinstance(step, int) and isinstance(document, list) and step < len(document):
             document = document[step]
@@ -161,7 +164,8 @@ def _steps(problem: Any, document: Any) -> tuple[list[str], list[str | int], Any
 
 
 def place_problem(problem: Any, document: Any, text: str, name: str) -> str:
-    message, (words, steps, document) = describe_problem(problem), _steps(problem, document)
+    message = describe_problem(problem)
+    (words, steps, document) = _steps(problem, document)
     if isinstance(document, str) and re.match(r".+?(, row \d+|\.\w+: |, column |, sheet )", message):
         return message  # about a table, which it names
     misspelt = re.match(r'unknown key "(.*?)"', message)

@@ -36,7 +36,8 @@ class Workspace:
         self.curve_names: dict[int, str] = {}  # what each basic curve was first called, by its id
         self.section_names = {section.keys: section.name for section in loaded.entries}
         self._entries: dict[type, Any] = {
-            section.keys: {entry.name: entry for entry in own} for section, own in loaded.entries.items()
+            section.keys: {entry.name: entry for entry in listed}
+            for section, listed in loaded.entries.items()
         }
         self._named: list[Curve] = []  # kept, so that no other takes their ids
         self._curves: dict[str, Callable[[], Curve]] = {}
@@ -201,14 +202,16 @@ def matching(
 
     Those of `assets` also answer to their aliases.
     """
-    own, found = {name: name for name in names}, []
-    known = {alias: each.name for each in assets if each.name in own for alias in each.aliases} | own
+    names_given, found = {name: name for name in names}, []
+    known = {
+        alias: each.name for each in assets if each.name in names_given for alias in each.aliases
+    } | names_given
     # A bare number is no name to match a pattern against, unless it is the part's own.
-    spelled = [name for name in known if name in own or not name.isdigit()]
+    spelled = [name for name in known if name in names_given or not name.isdigit()]
     for pattern in patterns:
         fits = [pattern] if pattern in known else [name for name in spelled if fnmatchcase(name, pattern)]
         if not fits:
-            raise unknown(kind, pattern, own)
+            raise unknown(kind, pattern, names_given)
         warn_of_position(pattern, known[fits[0]])
         found += [known[name] for name in fits]
     return list(dict.fromkeys(found))

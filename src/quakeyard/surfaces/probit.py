@@ -77,7 +77,8 @@ class Probit:
         return held
 
     def _best(self, logs: Array, failed: Array, groups: Array, start: Array, onset_penalty: float) -> Self:
-        terms, sign = self.terms(logs), np.where(failed, 1.0, -1.0)
+        terms = self.terms(logs)
+        sign = np.where(failed, 1.0, -1.0)
         penalties = np.repeat([1e-6, _PLANE_PENALTY, _BUMP_PENALTY], [1, self.middle.size, len(self.centres)])
         penalties[1] = onset_penalty
         coefficients, best = np.zeros(terms.shape[1]), -np.inf
@@ -107,7 +108,8 @@ class Probit:
 
 def fit_plane(logs: Array, failed: Array, groups: Array, onset: float) -> Probit:
     """`groups` numbers the record behind each row."""
-    middle, spreads = _plane(logs, onset).mean(axis=0), _level_and_shape(logs).std(axis=0) + 1e-3
+    middle = _plane(logs, onset).mean(axis=0)
+    spreads = _level_and_shape(logs).std(axis=0) + 1e-3
     none = np.zeros((0, 0))
     flat = Probit(onset, middle, spreads, np.zeros((0, logs.shape[1])), none, none, none)
     return flat._fitted(logs, failed, groups, np.zeros(0))
@@ -143,7 +145,8 @@ def fit_demand_plane(shapes: Array, usage: Array, groups: Array, scatter: float)
             np.eye(slopes.size)[1:],
         ]
     )
-    level, none = np.eye(len(to_plane))[2], np.zeros((0, 0))
+    level = np.eye(len(to_plane))[2]
+    none = np.zeros((0, 0))
     return Probit(
         onset=0.0,
         middle=np.zeros(shapes.shape[1] + 1),

@@ -57,10 +57,10 @@ class Replays:
             spectra = np.array([response_spectrum(record, periods.ravel()) for record in ground]) / peaks
             by_measure = np.log(spectra).reshape(len(ground), *periods.shape).swapaxes(0, 1)
             self._shapes.update(zip(wanted, by_measure.reshape(len(wanted), -1), strict=True))
-        own = np.column_stack([self._shapes[name] for name in measures]).reshape(
+        by_record = np.column_stack([self._shapes[name] for name in measures]).reshape(
             len(ground), -1, len(measures)
         )
-        return ((own + own[mates(self.originals)]) / 2).reshape(-1, len(measures))
+        return ((by_record + by_record[mates(self.originals)]) / 2).reshape(-1, len(measures))
 
 
 def _stretched(stretch: float, record: Record) -> Record:

@@ -118,7 +118,9 @@ def _scores(histories: Histories, events: Events, measures: tuple[str, ...]) -> 
 def _neighbours(events: Events, onset: float) -> _Neighbours:
     order = np.argsort(events.measures[PGA])
     order = order[events.annual_rates[order] > 0]
-    peaks, found, weights = np.log(events.measures[PGA][order]), [], []
+    peaks = np.log(events.measures[PGA][order])
+    found = []
+    weights = []
     for number, level in enumerate(np.log(onset + _EXCESS)):
         near, shares = _around(peaks, level)
         shares = shares * events.annual_rates[order[near]]

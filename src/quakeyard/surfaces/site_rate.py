@@ -66,10 +66,8 @@ def site_rate(histories: Histories, events: Events) -> SiteRate:
     )
     typical = logs_of(events, measures, spread_evenly(parts, _SAMPLE))
     shapes = typical - typical[:, :1]
-    unfamiliar, lacking = (
-        _share_unfamiliar(histories, fit, measures, shapes),
-        _lacking(histories.wanted, measures),
-    )
+    unfamiliar = _share_unfamiliar(histories, fit, measures, shapes)
+    lacking = _lacking(histories.wanted, measures)
     errors = {
         "records": math.sqrt(gradient @ fit.covariance @ gradient),
         "surface": math.hypot(SURFACE_ERROR, UNFAMILIAR_ERROR * unfamiliar),

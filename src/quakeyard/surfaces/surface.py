@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, require_positive, warn
 from quakeyard.files.measures import PGA
+from quakeyard.files.text import counted
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.ida import onset_of
 from quakeyard.fragility.stripes import TAILS, NoFitError, UpperBound
@@ -119,7 +120,8 @@ def breaking_surfaces(
     >>> [round(surface(load_suite("p695-pulse")[0].scaled_to(pga))) for pga in (0.5, 10)]
     [0, 1]
     """
-    line, suite = line_of(posts, conductors), None if records is None else Suite.of(records)
+    line = line_of(posts, conductors)
+    suite = None if records is None else Suite.of(records)
     return [limit_surface(moment_limit(line, number), suite) for number in range(len(line.posts))]
 
 
@@ -129,8 +131,9 @@ def limit_surface(limit: Limit, records: Iterable[Record] | None = None) -> Surf
     kind = limit.name if limit.model.analysis == "contact" else limit.model.analysis
     replays = replays_of(suite)
     if len(suite) < _FEWEST_RECORDS:
-        warn(f"With only {len(suite)} record{'s' * (len(suite) > 1)}, the surface is not reliable.")
-    units, onset = scale_factors(replays.suite, np.ones(1), PGA), onset_of(limit.model, suite, PGA)
+        warn(f"With only {counted(len(suite), 'record')}, the surface is not reliable.")
+    units = scale_factors(replays.suite, np.ones(1), PGA)
+    onset = onset_of(limit.model, suite, PGA)
     if periods := limit.model.periods:
         usage, scatter = _usage_at_one_g(limit, replays.suite, units)
         source = f"{kind} surface from {usage.size:,} motions of {suite.source or f'{len(suite)} records'}"
@@ -138,17 +141,16 @@ def limit_surface(limit: Limit, records: Iterable[Record] | None = None) -> Surf
     spans = [(1.03 * onset or 0.05, max(4.0, 8 * onset))]
     levels, failed = np.zeros((len(units), 0)), np.zeros((len(units), 0), bool)
     for span in spans:
-        own = _staggered(span, len(units))
-        levels, failed = (
-            np.hstack([levels, own]),
-            np.hstack([failed, _failures(limit, replays.suite, own * units)]),
-        )
+        staggered = _staggered(span, len(units))
+        levels = np.hstack([levels, staggered])
+        failed = np.hstack([failed, _failures(limit, replays.suite, staggered * units)])
         if failed.mean() < 0.05 and len(spans) == 1:
             spans.append((span[1], 4 * span[1]))
         elif failed.mean() > 0.95 and not onset and len(spans) == 1:
             spans.append((span[0] / 100, span[0]))
     if failed.sum() < _FEWEST:
-        clear, chance = levels[failed].min(initial=spans[-1][1]), 1 - TAILS[0] ** (1 / len(suite))
+        clear = levels[failed].min(initial=spans[-1][1])
+        chance = 1 - TAILS[0] ** (1 / len(suite))
         bound = UpperBound(float(clear), chance, source=f"upper bound from {kind} analysis")
         raise NoFitError(
             f"{failed.sum():,} of {failed.size:,} histories up to {spans[-1][1]:.3g} g end in failure, "

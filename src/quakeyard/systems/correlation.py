@@ -161,18 +161,19 @@ class Factors:
 
     def _grid(self, steps: Array, limits: Array) -> tuple[Array, Array]:
         """Nodes (factors × n), with the weights of the whole rule and of every second node."""
-        nodes, weights = np.zeros((0, 1)), np.ones((2, 1))
+        nodes = np.zeros((0, 1))
+        weights = np.ones((2, 1))
         for step, column in zip(steps, self.loadings.T, strict=True):
             if step:
                 counts = np.arange(-int(_REACH / step), int(_REACH / step) + 1)
                 points = counts * step
-                own = np.exp(-(points**2) / 2) * np.array([np.ones(counts.size), counts % 2 == 0])
+                densities = np.exp(-(points**2) / 2) * np.array([np.ones(counts.size), counts % 2 == 0])
             else:  # members change state only at their limits, so one node between each two is exact
                 edges = np.unique(np.concatenate([[-40, 40], np.clip(limits[column > 0], -40, 40)]))
-                points, own = (edges[1:] + edges[:-1]) / 2, np.tile(np.diff(ndtr(edges)), (2, 1))
+                points, densities = (edges[1:] + edges[:-1]) / 2, np.tile(np.diff(ndtr(edges)), (2, 1))
             nodes = np.vstack([np.repeat(nodes, points.size, axis=1), np.tile(points, nodes.shape[1])])
-            weights = (weights[:, :, None] * (own / own.sum(axis=1, keepdims=True))[:, None, :]).reshape(
-                2, -1
-            )
+            weights = (
+                weights[:, :, None] * (densities / densities.sum(axis=1, keepdims=True))[:, None, :]
+            ).reshape(2, -1)
         kept = weights[0] > (1e-19 if steps.all() else 0)
         return nodes[:, kept], weights[:, kept]

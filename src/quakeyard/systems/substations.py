@@ -69,7 +69,7 @@ def weighted_substation(
         )
         notes = [
             category.assumption,
-            SCALED * any(not isinstance(curve, DamageStates) for curve in curves.values()),
+            "" if all(isinstance(curve, DamageStates) for curve in curves.values()) else SCALED,
         ]
         described.append(replace(category, assumption="; ".join(filter(None, notes))))
     measure = common_measure(
@@ -125,7 +125,7 @@ def template_categories(name: str) -> list[Category]:
         building,
         (("cui/transformer-750kv",), "") if voltage == "750 kV" else (kobe(main, "transformer"), modern),
         (kobe(main, "shunt-reactor"), modern),
-        (kobe(main, *switchgear), modern + "; the Kobe data end at 275 kV" * (second == "high")),
+        (kobe(main, *switchgear), modern + ("; the Kobe data end at 275 kV" if second == "high" else "")),
         (kobe(second, *switchgear), modern),
         (kobe("low", "circuit-breaker", "power-capacitor"), modern),
         building,
@@ -133,15 +133,16 @@ def template_categories(name: str) -> list[Category]:
         (("kobe/transmission-tower",), "a transmission tower stands in for a gantry"),
     ]
     return [
-        Category(category, weight, *own)
-        for (category, weight), own in zip(WEIGHTS.items(), parts, strict=True)
+        Category(category, weight, *curves)
+        for (category, weight), curves in zip(WEIGHTS.items(), parts, strict=True)
     ]
 
 
 @cache
 def substation_template(name: str) -> Substation:
     """The damage states of a typical substation, such as "230 kV"."""
-    categories, voltage = template_categories(name), template_name(name)
+    categories = template_categories(name)
+    voltage = template_name(name)
     source = f"{voltage} template: weights of Cui and others 2021, curves from the catalog"
     if voltage in ("330 kV", "345 kV", "400 kV", "500 kV"):
         source += ". They are for up to 275 kV, and taller equipment is weaker"

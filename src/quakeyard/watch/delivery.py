@@ -51,7 +51,9 @@ class Backoff:
 def email_of(notice: dict[str, Any], sender: str, recipient: str, folder: Path | None) -> EmailMessage:
     message = EmailMessage()
     message["Subject"] = notice["subject"].replace("=?", "= ?")  # or it would be decoded, line breaks and all
-    message["From"], message["To"], message["Date"] = sender, recipient, formatdate(usegmt=True)
+    message["From"] = sender
+    message["To"] = recipient
+    message["Date"] = formatdate(usegmt=True)
     message["Message-ID"] = f"<{notice['id']}.{digest(recipient)[:8]}@{sender.partition('@')[2]}>"
     message["Auto-Submitted"] = "auto-generated"
     message.set_content(notice["body"], cte="quoted-printable")
@@ -105,12 +107,10 @@ class Courier:
         client: Client,
         uninterrupted: Callable[[], AbstractContextManager[Any]],
     ) -> None:
-        self._journal, self._settings, self._client, self._uninterrupted = (
-            journal,
-            settings,
-            client,
-            uninterrupted,
-        )
+        self._journal = journal
+        self._settings = settings
+        self._client = client
+        self._uninterrupted = uninterrupted
         self._groups = {group.name: group for group in settings.groups}
         self._backoff = Backoff(settings.interval, 300)
         self.problems: dict[str, str] = {}

@@ -99,7 +99,9 @@ def _quake(feature: Any, address: str) -> Quake:
 
 
 def read_summary(data: bytes, address: str) -> Summary:
-    document, quakes, problems = parse_json(data, "the feed"), [], []
+    document = parse_json(data, "the feed")
+    quakes = []
+    problems = []
     with expecting("the feed", "a GeoJSON summary"):
         if not isinstance(document["features"], list):
             raise TypeError
@@ -140,7 +142,8 @@ def read_detail(data: bytes, address: str) -> tuple[bool, MapLinks | None]:
         if not maps:
             return deleted, None
         _, _, updated, _, product = max(maps)
-        grid, uncertainty = _link(product, "grid", address) or "", _link(product, "uncertainty", address)
+        grid = _link(product, "grid", address) or ""
+        uncertainty = _link(product, "uncertainty", address)
         return deleted, MapLinks(grid, uncertainty, f"{updated:.0f} {grid} {uncertainty}", _is_test(product))
 
 

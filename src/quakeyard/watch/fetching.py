@@ -129,7 +129,9 @@ class Client:
         raise FetchError(f"{host_of(address)} redirects without end.")
 
     def _read(self, response: Any, limit: int, host: str) -> bytes:
-        content, received, start = bytearray(), 0, time.monotonic()
+        content = bytearray()
+        received = 0
+        start = time.monotonic()
         packed = zlib.decompressobj(31) if response.headers["Content-Encoding"] == "gzip" else None
         declared = response.length or 0
         while declared <= limit and (chunk := response.read1(1 << 16)):

@@ -112,7 +112,9 @@ class Feed:
         kept, *others = sorted(events, key=lambda event: (event.withdrawn, event.seen))
         for other in others:
             heard = sorted([*kept.told.items(), *other.told.items()], key=lambda item: item[1].at)
-            kept.told, kept.due, kept.mark = dict(heard), True, ""
+            kept.told = dict(heard)
+            kept.due = True
+            kept.mark = ""
             kept.quake = replace(kept.quake, ids=list(dict.fromkeys(kept.quake.ids + other.quake.ids)))
             self._assessor.journal.save(kept)
             other.merged_into = kept.key

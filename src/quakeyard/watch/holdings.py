@@ -68,7 +68,9 @@ class Holdings:
     """`mark` changes when the places do. The files are read again when they change."""
 
     def __init__(self, sites: Path, study: Path | None, curve: str | None) -> None:
-        self._sites, self._study, self._curve = sites.absolute(), study and study.absolute(), curve
+        self._sites = sites.absolute()
+        self._study = study and study.absolute()
+        self._curve = curve
         self._stamps: dict[Path, Any] = {}
         self.refresh()
 
@@ -91,7 +93,8 @@ class Holdings:
             )
         self.sites, self.warnings = sites, warnings
         self.grids = [grid.for_any_earthquake() for grid in workspace.entries(Grid).values()]
-        self._points, self.mark = on_sphere(*known.T), digest(known.tobytes())
+        self._points = on_sphere(*known.T)
+        self.mark = digest(known.tobytes())
         self._stamps = {path: _stamp(path) for path in read}
 
     def is_near(self, quake: Quake) -> bool:

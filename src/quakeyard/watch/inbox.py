@@ -61,7 +61,8 @@ def is_test_map(head: str) -> bool:
 
 def identify(path: Path, name: str) -> Dropped | None:
     """What a file is, by its first lines. What may be a damaged map counts as one, to be complained of."""
-    suffix, head = path.suffix.lower(), _head(path)
+    suffix = path.suffix.lower()
+    head = _head(path)
     if suffix in (".csv", ".tsv", ".xlsx") or (
         suffix in (".xml", ".json") and re.search(r"<stationlist|\"channels\"", head)
     ):
@@ -127,12 +128,17 @@ class Inbox:
         self._known: dict[tuple[int, int, Path, int], Dropped | None] = {}
 
     def _scan(self) -> None:
-        own, stamps = self._assessor.journal.folder.resolve(), []
+        journal_folder, stamps = self._assessor.journal.folder.resolve(), []
         next(self._folder.iterdir(), None)  # raises if the folder has gone
         for path in self._folder.rglob("*"):
             with suppress(FileNotFoundError):
                 is_whole = path.suffix.lower() not in (".part", ".partial", ".tmp", ".crdownload")
-                if path.is_file() and is_whole and not is_clutter(path.name) and not path.is_relative_to(own):
+                if (
+                    path.is_file()
+                    and is_whole
+                    and not is_clutter(path.name)
+                    and not path.is_relative_to(journal_folder)
+                ):
                     # A copy may keep its time and its size, but not the time of its last change.
                     status = path.stat()
                     stamps.append((status.st_mtime_ns, status.st_size, path, status.st_ctime_ns))
@@ -163,7 +169,8 @@ class Inbox:
                 older.quake = replace(older.quake, ids=[older.quake.ids[0] + _DRILL])
         events = {event.quake.ids[0]: event for event in assessor.journal.live()}
         for name, files in by_id.items():
-            files, event = _together(files), events.get(name)
+            files = _together(files)
+            event = events.get(name)
             mark = digest(*(stamps[each.path] for each in files))
             if not files or (event and (event.mark == mark or not assessor.backoff.is_ready(event.key))):
                 continue

@@ -173,10 +173,8 @@ def about_damage(event: Event, group: Group, view: View, before: Told | None, re
 
 
 def _changes(view: View, group: Group, before: Told) -> list[dict[str, str]]:
-    now, below = (
-        view.reaching(group.threshold),
-        "grey" if group.threshold == "green" else f"below {group.threshold}",
-    )
+    now = view.reaching(group.threshold)
+    below = "grey" if group.threshold == "green" else f"below {group.threshold}"
     return [
         {
             "name": key.rsplit("|", 1 if key.endswith("|grid") else 3)[0],

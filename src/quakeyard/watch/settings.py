@@ -71,7 +71,7 @@ class Group(Named):
     @property
     def targets(self) -> list[str]:
         """The word "webhook", and the email addresses."""
-        return ["webhook"] * bool(self.webhook) + list(dict.fromkeys(self.emails))
+        return (["webhook"] if self.webhook else []) + list(dict.fromkeys(self.emails))
 
     def covers(self, latitude: Array, longitude: Array) -> Array:
         """A site without coordinates may be anywhere, so it is every group's."""

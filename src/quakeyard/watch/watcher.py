@@ -46,7 +46,9 @@ class Watcher:
 
     def round(self) -> bool:
         """Look at everything once. False if something is left undone."""
-        assessor, state, now = self._assessor, self._assessor.journal.state, time.time()
+        assessor = self._assessor
+        state = self._assessor.journal.state
+        now = time.time()
         assessor.problems.clear()
         if state.polled and now - state.polled > max(_LONG_GAP, 2 * assessor.settings.interval):
             assessor.tell_all(
@@ -124,7 +126,8 @@ def watching(
     with locked(
         out / part / ".lock", f"another watch is using {out}. Stop it, or choose another folder with --out."
     ):
-        journal, client = Journal(out, part), Client(feed, settings.hosts, settings.timeout)
+        journal = Journal(out, part)
+        client = Client(feed, settings.hosts, settings.timeout)
         assessor = Assessor(
             holdings, settings, journal, Courier(journal, settings, client, _uninterrupted), *log, inspections
         )

@@ -73,8 +73,8 @@ def _merge_table(kept: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
 def _merge_list(kept: Any, old: list[Any], new: list[Any]) -> None:
     """Entries are matched by name or content, so that a comment stays with its own."""
     before, after = [
-        [json.dumps(each.get("name", each) if isinstance(each, dict) else each) for each in own]
-        for own in (old, new)
+        [json.dumps(each.get("name", each) if isinstance(each, dict) else each) for each in entries]
+        for entries in (old, new)
     ]
     for _, start, end, first, last in difflib.SequenceMatcher(
         None, before, after, autojunk=False
@@ -83,13 +83,13 @@ def _merge_list(kept: Any, old: list[Any], new: list[Any]) -> None:
         for index in range(end - 1, start + shared - 1, -1):
             del kept[index]
         for offset, value in enumerate(new[first:last]):
-            own, is_old = start + offset, offset < shared
+            place, is_old = start + offset, offset < shared
             if not is_old:
-                kept.insert(own, _inline(value) if isinstance(kept, Array) else value)
-            elif isinstance(value, dict) and isinstance(old[own], dict):
-                _merge_table(kept[own], old[own], value)
-            elif value != old[own]:
-                kept[own] = _inline(value)
+                kept.insert(place, _inline(value) if isinstance(kept, Array) else value)
+            elif isinstance(value, dict) and isinstance(old[place], dict):
+                _merge_table(kept[place], old[place], value)
+            elif value != old[place]:
+                kept[place] = _inline(value)
 
 
 def _comments(text: str) -> list[str]:

@@ -80,7 +80,7 @@ def _ring(yard: _Yard, bays: int) -> None:
     taps = [yard.add("junction", 6 * bay, 0) for bay in range(bays)]
     for bay, tap in enumerate(taps):
         parts = yard.run(["switch", "breaker", "switch"], 6 * bay + 1.5, 0, (1.5, 0))
-        corners = [(6 * bays, 0), (6 * bays, -1.5), (0, -1.5)] * (bay == bays - 1)
+        corners = [(6 * bays, 0), (6 * bays, -1.5), (0, -1.5)] if bay == bays - 1 else []
         back = [yard.add("junction", x, y) for x, y in corners]
         yard.links.append([tap, *parts, *back, taps[(bay + 1) % bays]])
         yard.circuit(bay, [tap], 6 * bay, 1, 1)

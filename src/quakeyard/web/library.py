@@ -142,7 +142,8 @@ class Library:
 
     def _may_read(self, study: str, names: Iterable[str]) -> bool:
         """A finished run did not read a new file at the top, unless a pattern or that folder takes it in."""
-        kept, has_patterns = self.files(study), re.search(r"\*|\?[\w.?]|[\"']\.[/\\]*[\"']", self.text(study))
+        kept = self.files(study)
+        has_patterns = re.search(r"\*|\?[\w.?]|[\"']\.[/\\]*[\"']", self.text(study))
         is_new = all("/" not in name and name.casefold() not in map(str.casefold, kept) for name in names)
         return self.state(study)["status"] != "done" or bool(has_patterns) or not is_new
 

@@ -64,10 +64,8 @@ def _answer(library: Library, study: str, show: Any) -> Any:
     folder = library.folder(study)
     try:
         with _one_at_a_time, confined_to(folder / INPUTS), collect_warnings() as warnings:
-            revision, night = (
-                library.revision(study),
-                _on_the_map(library, study, library.revision(study, ENTERED)),
-            )
+            revision = library.revision(study)
+            night = _on_the_map(library, study, library.revision(study, ENTERED))
             entry = night.entry
             if ENTERED in library.files(study):
                 entry = entry.model_copy(update={"inspections": _with_entered(entry.inspections)})

@@ -68,7 +68,8 @@ def list_studies(library: Kept) -> Any:
 @router.post("/api/studies")
 async def create_study(request: Request, library: Kept, runs: Queue) -> Any:
     async with request.form(max_files=500) as form:
-        example, uploaded = form.get("example"), await uploaded_files(form, "files")
+        example = form.get("example")
+        uploaded = await uploaded_files(form, "files")
         blank = {STUDY_FILE: b'format = 1\ntitle = "A new study"\n'} if form.get("blank") else None
 
     def create() -> Any:
@@ -166,10 +167,8 @@ async def add_files(study: str, request: Request, library: Kept, runs: Queue) ->
 @router.post("/api/studies/{study}/copy")
 def copy_study(study: str, library: Kept, runs: Queue) -> Any:
     with library.lock:
-        files, text = (
-            {name: library.content(study, name) for name in library.files(study)},
-            library.text(study),
-        )
+        files = {name: library.content(study, name) for name in library.files(study)}
+        text = library.text(study)
     if (document := documents.document_of(text)) is not None:
         text = documents.text_of(document | {"title": f"{library.state(study)['title']} (copy)"}, text)
     return described(library, runs, library.create(files | {STUDY_FILE: text.encode()}))

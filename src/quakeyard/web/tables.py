@@ -34,11 +34,12 @@ def cells_of(content: bytes, name: str) -> list[list[str]]:
 
 def with_cells(content: bytes, name: str, rows: list[list[str]]) -> bytes:
     """With the file's own separator. A new cell that Excel would run is marked as text."""
-    (old, separator), buffer = _parsed(content, name), io.StringIO()
+    (old, separator) = _parsed(content, name)
+    buffer = io.StringIO()
     known = {cell for row in old for cell in row}
     width = max((index + 1 for row in rows for index, cell in enumerate(row) if cell), default=0)
     for row in rows:
-        cells = ["'" * bool(cell not in known and _FORMULA.match(cell)) + cell for cell in row[:width]]
+        cells = [("'" if cell not in known and _FORMULA.match(cell) else "") + cell for cell in row[:width]]
         while cells and not cells[-1] and (cells[0].startswith("#") or not any(cells)):
             cells.pop()
         csv.writer(buffer, delimiter=separator, lineterminator="\n").writerow(cells)

@@ -54,7 +54,7 @@ Form = Mapping[str, str]
 def _support_values(form: Form, kind: str) -> dict[str, Any]:
     if kind != "bolts":
         return {key: form.get(key, "") for key in SUPPORT_KEYS[kind]} | _filled(
-            form, *["travel"] * (kind == "isolator")
+            form, *(["travel"] if kind == "isolator" else [])
         )
     with located("bolts"):
         pattern = dict(
@@ -82,8 +82,8 @@ def _hazard(form: Form) -> dict[str, Any]:
     """An uploaded curve, as the JSON that the page was given for it, or else two points."""
     if uploaded := form.get("hazard"):
         with expecting("the hazard", "an uploaded curve"):
-            own = json.loads(uploaded)
-            return {key: own[key] for key in ("name", "intensities", "annual_rates", "measure")}
+            parsed = json.loads(uploaded)
+            return {key: parsed[key] for key in ("name", "intensities", "annual_rates", "measure")}
     return {
         "name": form.get("site", "").strip() or "the site",
         "intensities": [form.get("level_1", ""), form.get("level_2", "")],
@@ -96,22 +96,22 @@ def _own_records(form: Form) -> dict[str, Any]:
     if form.get("suite") != "own":
         return {}
     with expecting("the records", "uploaded ones"):
-        own = json.loads(form.get("own_records", ""))
-        return {"key": str(own["key"]), "entry": dict(own["entry"]), "names": list(own["names"])}
+        parsed = json.loads(form.get("own_records", ""))
+        return {"key": str(parsed["key"]), "entry": dict(parsed["entry"]), "names": list(parsed["names"])}
 
 
 @contextmanager
 def _opened(form: Form, store: Path | None) -> Iterator[Callable[[], LoadedStudy]]:
     """What loads the form's study, beside its own records if it has any."""
-    own = _own_records(form)
-    if own and store is None:
+    given_records = _own_records(form)
+    if given_records and store is None:
         raise InputError("This page has no uploaded records.")
-    folder = folder_of(store, own["key"]) if own and store else Path()
+    folder = folder_of(store, given_records["key"]) if given_records and store else Path()
     try:
         with confined_to(folder):
             yield lambda: check_study(study_of(form), SECTIONS, folder, "")
     except InputError as error:
-        message = str(error).replace(f"{folder}{os.sep}", "") if own else str(error)
+        message = str(error).replace(f"{folder}{os.sep}", "") if given_records else str(error)
         raise InputError(re.sub(r"(?m)^[,:] ", "", message)) from error
 
 
@@ -136,13 +136,15 @@ def study_of(form: Form) -> dict[str, Any]:
         if earthquake and key not in earthquake:
             raise InputError(f"{key}: give the magnitude, the distance and Vs30 together, or none of them.")
     records: dict[str, Any] = {"name": form.get("suite", ""), "suite": form.get("suite", "")}
-    if own := _own_records(form):
+    if given_records := _own_records(form):
         records = {"name": "my records"} | {
-            key: own["entry"][key] for key in ("files", "unit", "dt") if key in own["entry"]
+            key: given_records["entry"][key]
+            for key in ("files", "unit", "dt")
+            if key in given_records["entry"]
         }
     if form.get("rough"):
-        records["count"] = min(_ROUGH, len(own["names"])) if own else _ROUGH
-    draws_on_all = earthquake and not (own or form.get("rough"))
+        records["count"] = min(_ROUGH, len(given_records["names"])) if given_records else _ROUGH
+    draws_on_all = earthquake and not (given_records or form.get("rough"))
     return {
         "format": 1,
         "title": "Will it topple?",
@@ -170,7 +172,8 @@ def _assumed(form: Form) -> list[str]:
 def answer(form: Form, store: Path | None = None) -> dict[str, Any]:
     """The answer as a piece of a page, and the study file that repeats it."""
     with _opened(form, store) as load:
-        study, document = study_of(form), document_of(results_of(run_sections(load)))
+        study = study_of(form)
+        document = document_of(results_of(run_sections(load)))
     parts = environment().get_template("parts.html").module
     if form.get("rough"):
         caution = (
@@ -193,12 +196,15 @@ def history(form: Form, store: Path | None = None) -> dict[str, Any]:
     with _opened(form, store) as load, collect_warnings():
         study = Workspace(load())
         shaken = suite(study, None) if _own_records(form) else load_suite(form.get("suite", ""))
-    item, records = study.find(Equipment, None), {record.name: record for record in shaken}
+    item = study.find(Equipment, None)
+    records = {record.name: record for record in shaken}
     if (name := form.get("record", "")) not in records:
         raise unknown("record", name, records)
     require_range("the PGA to watch, in g,", pga := quantity(form.get("pga", ""), "acceleration"), 0, 20)
-    block, (*_, mounting) = block_of(item), mountings_of(item, supports_tried(study, item)[-1]).values()
-    elevation, record = elevations_of(item, mounting)[0], records[name].scaled_to(pga)
+    block = block_of(item)
+    (*_, mounting) = mountings_of(item, supports_tried(study, item)[-1]).values()
+    elevation = elevations_of(item, mounting)[0]
+    record = records[name].scaled_to(pga)
     result: RockingResult | ShakingResult
     if not needs_contact(elevation) or isinstance(elevation.support, Isolator):
         even = Block(block.half_width - abs(block.offset), block.half_height)
@@ -220,7 +226,7 @@ def history(form: Form, store: Path | None = None) -> dict[str, Any]:
     )
     if isinstance(result, ShakingResult) and not result.toppled:
         verdict += f" Its base moves up to {100 * result.peak_displacement:.1f} cm."
-        verdict += " Its anchors break." * result.anchors_broke
+        verdict += " Its anchors break." if result.anchors_broke else ""
     size = {
         "half_width": block.half_width,
         "half_height": block.half_height,

@@ -62,18 +62,16 @@ def _followed(document: dict[str, Any]) -> dict[str, Any]:
 
 def answer(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The first system's risk and its parts' shares of it."""
-    own = _followed(document)
-    if any(isinstance(value, list) and len(value) > _MOST_ENTRIES for value in own.values()):
+    followed = _followed(document)
+    if any(isinstance(value, list) and len(value) > _MOST_ENTRIES for value in followed.values()):
         raise InputError(f"This page follows up to {_MOST_ENTRIES} parts. Make the report to see the answer.")
     with confined_to(folder), working(progress=current_runner().progress):
-        results = results_of(run_sections(lambda: check_study(own, SECTIONS, folder, "the yard")))
+        results = results_of(run_sections(lambda: check_study(followed, SECTIONS, folder, "the yard")))
     risk = next((risk for system in results.get("systems", ()) for risk in system.get("risk", ())), None)
     if risk is None:
         raise InputError("The yard needs a hazard, and a part with a curve.")
-    parts, (part,) = (
-        environment().get_template("parts.html").module,
-        [each for each in document_of(results).parts if each.title == "Systems"],
-    )
+    parts = environment().get_template("parts.html").module
+    (part,) = [each for each in document_of(results).parts if each.title == "Systems"]
     reasons = [
         parts.table(table, False) for table in part.tables if table.key.startswith(("importance", "cut"))
     ]

@@ -33,9 +33,9 @@ def usable_cores() -> list[int]:
     return sorted(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1))
 
 
-def shares(cores: Sequence[int], own: int | None, helpers: int) -> list[Sequence[int]]:
-    """The cores of each helper: all but the caller's `own` are dealt out, if there are enough to go round."""
-    others = [core for core in cores if core != own]
+def shares(cores: Sequence[int], taken: int | None, helpers: int) -> list[Sequence[int]]:
+    """The cores of each helper: all but the one `taken` by the caller are dealt out, if they go round."""
+    others = [core for core in cores if core != taken]
     return [others[number::helpers] if helpers <= len(others) else cores for number in range(helpers)]
 
 

@@ -43,9 +43,11 @@ def run_lots(
 
     `shared` has a `digest`. Equal rows are computed once.
     """
-    runner, family = current_runner(workers), fingerprint([function, shared])
+    runner = current_runner(workers)
+    family = fingerprint([function, shared])
     keys = [bytes.fromhex(fingerprint(row))[:_KEY] for row in rows]
-    distinct, found = dict(zip(keys, rows, strict=True)), dict[bytes, bytes]()
+    distinct = dict(zip(keys, rows, strict=True))
+    found = dict[bytes, bytes]()
     for lot in runner.store.parts(family) if runner.store else ():
         found.update(pair for pair in _unpacked(lot) if pair[0] in distinct)
     missing = [pair for pair in distinct.items() if pair[0] not in found]

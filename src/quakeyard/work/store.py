@@ -100,7 +100,9 @@ class Store:
         body = " ".join([result.dtype.str, *map(str, result.shape)]).encode() + b"\n" + result.tobytes()
         checksum = hashlib.sha256(key.encode() + body).digest()
         try:
-            write_whole(self._path(key, f"-{checksum.hex()[:24]}" * as_part), _MAGIC + checksum + body)
+            write_whole(
+                self._path(key, f"-{checksum.hex()[:24]}" if as_part else ""), _MAGIC + checksum + body
+            )
         except InputError as error:
             self._writable = False
             cause = getattr(error.__cause__, "strerror", "")

@@ -76,7 +76,9 @@ def _opened(data: bytes, name: str) -> bytes:
 def read_layer(data: bytes, name: str, known: Sequence[str] = ()) -> Layer:
     """`known` are the names of columns that a Shapefile may have cut to ten letters."""
     pyogrio, _, shapely = (import_extra(module, "gis", f"{name}: a GIS file") for module in _MODULES)
-    source, records, shapes = _opened(data, name), list[dict[str, Any]](), []
+    source = _opened(data, name)
+    records = list[dict[str, Any]]()
+    shapes = []
     is_kml = b"<kml" in source[:1000]
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -49,7 +49,8 @@ def read_long_table(path: AnyPath, columns_for: Callable[[list[str]], Sequence[C
     if not data or is_zip(data) or data.startswith(_OLD_EXCEL):
         yield read_table(path, columns_for(read_table(path, columns_for([])).header))
         return
-    name, lines = str(path), decode(data, str(path)).split("\n")
+    name = str(path)
+    lines = decode(data, str(path)).split("\n")
     del data
     top = "\n".join(lines[: _comments_above(lines) + 4 * HEADER_SEARCH_ROWS])
     with collect_warnings():  # they are given again below

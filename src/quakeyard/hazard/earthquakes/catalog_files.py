@@ -41,7 +41,7 @@ def decimal_year(moment: str | float | date) -> float:
     try:
         time = datetime.fromisoformat(re.sub(r"(?<=\d\d:\d\d):60", ":59", text).removesuffix(" UTC"))
     except ValueError:
-        two_ways = " Day and month could be read two ways." * bool(_YEAR_LAST.match(text))
+        two_ways = " Day and month could be read two ways." if _YEAR_LAST.match(text) else ""
         raise InputError(f'"{moment}" is not a date such as 2019-07-06.{two_ways}') from None
     return 1970 + time.replace(tzinfo=time.tzinfo or UTC).timestamp() / _SECONDS_A_YEAR
 
@@ -69,7 +69,8 @@ def read_magnitudes(
     """The magnitudes of a ComCat or plain catalog within a polygon and a period, and that period's years."""
     table = read_table(path, _COLUMNS)
     table.columns["magnitude"] = replace(_COLUMNS[0], required=False)
-    magnitudes, years = table.numbers("magnitude"), np.full(len(table), np.nan)
+    magnitudes = table.numbers("magnitude")
+    years = np.full(len(table), np.nan)
     magnitudes[(magnitudes <= -_NO_MAGNITUDE) | (magnitudes >= 11 * _NO_MAGNITUDE)] = np.nan
     table.flag_where((magnitudes < -3) | (magnitudes > 10), "magnitude", "is not a magnitude.")
     column, dates = _dates(table)

@@ -83,10 +83,8 @@ def _dipping_right(trace: Array, direction: Any) -> Array:
     if word not in _COMPASS and not re.fullmatch(r"\d+(\.\d*)?", word):
         return trace
     toward = math.radians(22.5 * _COMPASS.index(word) if word in _COMPASS else float(word))
-    north, east = (
-        trace[-1, 0] - trace[0, 0],
-        wrap_longitude(trace[-1, 1] - trace[0, 1]) * math.cos(math.radians(trace[0, 0])),
-    )
+    north = trace[-1, 0] - trace[0, 0]
+    east = wrap_longitude(trace[-1, 1] - trace[0, 1]) * math.cos(math.radians(trace[0, 0]))
     return trace if north * math.sin(toward) - east * math.cos(toward) >= 0 else trace[::-1]
 
 
@@ -121,7 +119,8 @@ def _fault(name: str, trace: Array, given: dict[str, Any]) -> tuple[MappedFault 
     slip_type, remarks = str(given.get("slip_type") or ""), []
     if "subduction" in slip_type.casefold():
         return None, ["these subduction zones are left out, and need sources of their own"]
-    mechanism, dip = _mechanism(slip_type), _likeliest(given.get("average_dip") or given.get("dip"))
+    mechanism = _mechanism(slip_type)
+    dip = _likeliest(given.get("average_dip") or given.get("dip"))
     if not dip:
         remarks.append("these have no dip, and take the usual one for their kind of slip")
     dip = min(dip or _USUAL_DIPS[mechanism], 90)

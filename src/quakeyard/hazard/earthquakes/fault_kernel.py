@@ -16,18 +16,17 @@ def squared_distances(
 
     Each leg of the trace carries a rectangle. `sites` are a row of eastings and one of northings.
     """
-    nearest, cos, sin = (
-        np.full((len(extents), sites.shape[1]), np.inf, np.float32),
-        math.cos(dip),
-        math.sin(dip),
-    )
+    nearest = np.full((len(extents), sites.shape[1]), np.inf, np.float32)
+    cos = math.cos(dip)
+    sin = math.sin(dip)
     passed, xs, ys = 0.0, sites[0], sites[1]
     for leg in range(len(corners) - 1):
         x0, y0 = corners[leg, 0], corners[leg, 1]
         length = math.hypot(corners[leg + 1, 0] - x0, corners[leg + 1, 1] - y0)
         east, north = (corners[leg + 1, 0] - x0) / length, (corners[leg + 1, 1] - y0) / length
         for row in range(len(extents)):
-            start, end = max(extents[row, 0] - passed, 0.0), min(extents[row, 1] - passed, length)
+            start = max(extents[row, 0] - passed, 0.0)
+            end = min(extents[row, 1] - passed, length)
             upper, lower, found = extents[row, 2], extents[row, 3], nearest[row]
             if start > end:
                 continue

@@ -126,9 +126,11 @@ class Fault:
 
     def ruptures(self, magnitude: float, places: Array) -> Iterator[tuple[Array, Ruptures]]:
         """In a few classes of depth, since a law takes one depth at a time."""
-        extents, classes = self.plane.extents(magnitude, places), (places[:, 1] * _DEPTH_CLASSES).astype(int)
+        extents = self.plane.extents(magnitude, places)
+        classes = (places[:, 1] * _DEPTH_CLASSES).astype(int)
         for number in np.unique(classes):
-            rows, highest = np.flatnonzero(classes == number), np.array([[0, number / _DEPTH_CLASSES]])
+            rows = np.flatnonzero(classes == number)
+            highest = np.array([[0, number / _DEPTH_CLASSES]])
             depth = self.plane.depth_of(self.plane.extents(magnitude, highest))[0]
             depth = max(math.floor(depth), self.plane.top)  # whole km, so that a law is asked for few
             yield rows, FaultRuptures(self.attenuation, magnitude, depth, self.plane, extents[rows])

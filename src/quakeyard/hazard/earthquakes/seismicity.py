@@ -50,7 +50,8 @@ def _on_their_steps(magnitudes: Array) -> tuple[Array, float] | None:
     values, where = np.unique(magnitudes, return_inverse=True)
     if values.size < 6 or magnitudes.size < 2 * values.size:
         return None
-    gaps, rounding = np.diff(values), min(bin_width(magnitudes), 0.01)
+    gaps = np.diff(values)
+    rounding = min(bin_width(magnitudes), 0.01)
     usual = gaps[gaps < 1.5 * np.quantile(gaps, 0.25)].mean()
     counts = np.append(0, np.cumsum(np.maximum(np.round(gaps / usual), 1)))
     step, start = np.polyfit(counts, values, 1)
@@ -68,7 +69,9 @@ def completeness_magnitude(magnitudes: Array) -> float:
 
 def fit_seismicity(magnitudes: Array, years: float, completeness: float | None = None) -> Seismicity:
     """Maximum likelihood above the magnitude of completeness. Aftershocks are not removed."""
-    width, offset, largest = bin_width(magnitudes), 0.0, magnitudes.max(initial=0.0)
+    width = bin_width(magnitudes)
+    offset = 0.0
+    largest = magnitudes.max(initial=0.0)
     if (steps := _on_their_steps(magnitudes)) and steps[1] > 1.2 * width:
         magnitudes, width = steps
         values, counts = np.unique(magnitudes, return_counts=True)

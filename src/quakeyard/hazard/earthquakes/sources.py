@@ -170,7 +170,8 @@ def area_source(corners: Sequence[Sequence[float]]) -> Array:
 def circle_source(centre: Sequence[float], radius: float) -> Array:
     """Epicentres spread evenly within `radius` km of a point."""
     require_range("radius", radius, 0.01, 3000)
-    (middle,), reach = corners_of([centre], 1), math.degrees(radius / EARTH_RADIUS)
+    (middle,) = corners_of([centre], 1)
+    reach = math.degrees(radius / EARTH_RADIUS)
     half = np.array([reach, min(reach / math.cos(math.radians(min(abs(middle[0]) + reach, 89.9))), 180)])
     latitude, longitude = _cells(middle - half, middle + half)
     return _weighted(

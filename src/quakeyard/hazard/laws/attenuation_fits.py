@@ -50,9 +50,8 @@ def fit_one_event(
         saturation = float(search.x)
         if min(abs(saturation - bound) for bound in SATURATION_RANGE) < 0.01:
             warn(
-                f"The stations do not fix C10, which ran to its bound of {saturation:.0f} km. "
-                "The law is not reliable "
-                f"nearer than the nearest station ({distance.min():.0f} km)."
+                f"The stations do not fix C10, which ran to its bound of {saturation:.0f} km. The law is "
+                f"not reliable nearer than the nearest station ({distance.min():.0f} km)."
             )
     require_range("saturation", saturation, 0)
     (c8, c9), residuals = line(saturation)
@@ -81,7 +80,8 @@ def fit_seven(distance: Array, pga: Array, magnitude: Array, events: list[str], 
     _, first, event = np.unique(
         [f"{name} {m}" for name, m in zip(events, magnitude, strict=True)], True, True
     )
-    values, powers = np.log10(pga), np.vander(magnitude, 3, increasing=True)
+    values = np.log10(pga)
+    powers = np.vander(magnitude, 3, increasing=True)
     leading = np.eye(first.size)[event] if steps == 2 else powers
 
     def linear(near_field: Array) -> tuple[Array, Array]:

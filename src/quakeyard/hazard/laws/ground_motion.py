@@ -195,7 +195,8 @@ def _evaluate(law: Pygmm, magnitude: float, distance: float, depth: float) -> Ar
 
 def _pick(name: str, measure: str, values: Array) -> Array:
     """One measure, in g or m/s, out of the last axis of `_evaluate`'s values. NaN if the model lacks it."""
-    model, missing = _model(name), np.full(values.shape[:-1], np.nan)
+    model = _model(name)
+    missing = np.full(values.shape[:-1], np.nan)
     if period := period_of(measure):
         periods, spectrum = np.log(model.PERIODS[model.INDICES_PSA]), values[..., model.INDICES_PSA]
         place = np.interp(math.log(period), periods, np.arange(periods.size), np.nan, np.nan)

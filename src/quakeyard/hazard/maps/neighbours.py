@@ -23,12 +23,12 @@ def _earlier(points: Array) -> Array:
     start = 0
     while start < len(points):
         end = min(max(start + start // 2, 4 * _NEIGHBOURS), len(points))
-        own = np.arange(start, end)[:, None]
+        numbers = np.arange(start, end)[:, None]
         near = KDTree(points[:end]).query(points[start:end], min(4 * _NEIGHBOURS, end))[1]
-        near = np.take_along_axis(near, np.argsort(near >= own, axis=1, kind="stable"), axis=1)[
+        near = np.take_along_axis(near, np.argsort(near >= numbers, axis=1, kind="stable"), axis=1)[
             :, :_NEIGHBOURS
         ]
-        found[start:end], start = np.minimum(near, own), end
+        found[start:end], start = np.minimum(near, numbers), end
     return found
 
 
@@ -62,7 +62,8 @@ def neighbours_of(places: Array, reach: float) -> Neighbours:
     order = np.random.default_rng(0).permutation(len(places))
     points = on_sphere(*places[order].T) * EARTH_RADIUS * 3 / reach
     near = _earlier(points)
-    weights, spreads = np.zeros(near.shape, np.float32), np.ones(len(points), np.float32)
+    weights = np.zeros(near.shape, np.float32)
+    spreads = np.ones(len(points), np.float32)
     for rows in np.array_split(np.arange(len(points)), len(points) // _AT_ONCE + 1):
         offsets, is_real = points[near[rows]] - points[rows, None], near[rows] < rows[:, None]
         squares = (offsets**2).sum(axis=2)

@@ -97,8 +97,7 @@ class Scenario(ShakingMap):
         where = f"on a plane {self.plane.length:.0f} km long, about" if self.plane else "at"
         return (
             f"M {self.magnitude:.1f} {where} latitude {self.epicentre[0]:g}, longitude "
-            f"{self.epicentre[1]:g}; "
-            f"{self.attenuation.description}"
+            f"{self.epicentre[1]:g}; {self.attenuation.description}"
         )
 
     def gives(self, measure: str) -> bool:

@@ -80,7 +80,8 @@ class ShakeMap(ShakingMap):
         )
 
     def at(self, latitudes: Array, longitudes: Array, measure: str) -> tuple[Array, Array]:
-        median, layer = self._median(latitudes, longitudes, measure), f"STD{_field(measure)}"
+        median = self._median(latitudes, longitudes, measure)
+        layer = f"STD{_field(measure)}"
         for grid in self._grids:
             if layer in grid.layers:
                 sigma = grid.interpolate(layer, latitudes, longitudes)
@@ -96,7 +97,7 @@ class ShakeMap(ShakingMap):
 
 def _measures(layers: dict[str, Array]) -> dict[str, str]:
     found = {key: re.fullmatch(r"PG[AV]|PSA(\d\d)", key) for key in layers}
-    return {key: f"Sa({int(own[1]) / 10:g})" if own[1] else key for key, own in found.items() if own}
+    return {key: f"Sa({int(match[1]) / 10:g})" if match[1] else key for key, match in found.items() if match}
 
 
 def read_shakemap(path: AnyPath, *, uncertainty: AnyPath | None = None) -> ShakeMap:
@@ -167,7 +168,8 @@ def _parse_grid(data: bytes, name: str) -> _Grid:
             f"{len(values):,} of {values.shape[1]}. The grid is truncated or damaged."
         )
     layers = dict(zip(names, values.T.reshape(-1, rows, columns), strict=True))
-    latitude, longitude = layers.pop("LAT"), np.unwrap(layers.pop("LON"), period=360)
+    latitude = layers.pop("LAT")
+    longitude = np.unwrap(layers.pop("LON"), period=360)
     if latitude[0, 0] > latitude[-1, 0]:
         latitude, layers = latitude[::-1], {key: layer[::-1] for key, layer in layers.items()}
     axes = (

@@ -60,7 +60,8 @@ def read_stations(path: AnyPath) -> Stations:
 
     Of several horizontal components, the larger counts, as in a ShakeMap.
     """
-    data, name = read_bytes(path), str(path)
+    data = read_bytes(path)
+    name = str(path)
     opening = opening_character(data)
     if opening in ("<", "{"):
         with expecting(name, "a ShakeMap station list"):

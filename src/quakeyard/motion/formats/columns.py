@@ -140,7 +140,8 @@ def _components(source: Source, sheet: Sheet) -> list[Record]:
     is_named = bool(above) and "acceleration" in match_header(above[0], [_TIME, _ACCELERATION])
     if is_named or len(filled) not in ((3, 4) if above else (4,)):
         return [_record(source, sheet)]
-    notes, records = sheet.rows[: start - len(above)], list[Record]()
+    notes = sheet.rows[: start - len(above)]
+    records = list[Record]()
     time = match_header(above[0], [_TIME])[_TIME.name][0].index if above else filled[0]
     for index in (each for each in filled if each != time):
         rows = [_cut(row, (time, index), len(sheet.rows[start])) for row in (*above, *sheet.rows[start:])]

@@ -17,7 +17,8 @@ def read(source: Source) -> list[Record]:
     source.warn_uncorrected()
     top = list(takewhile(lambda line: line.startswith("#") or not line.strip(), source.lines))
     header = {key.strip("# "): value.strip() for key, _, value in (line.partition(":") for line in top)}
-    rate, names = float(header["SampleRate(Hz)"]), re.findall(r"(\w)\([+-]\)", header["DataSequence"])
+    rate = float(header["SampleRate(Hz)"])
+    names = re.findall(r"(\w)\([+-]\)", header["DataSequence"])
     count = source.require_count(round(float(header["RecordLength(sec)"]) * rate))
     times, *columns = source.counted(source.rows(len(top), len(names) + 1, 10), count).T
     if abs(times[-1] - times[0] - (count - 1) / rate) > 0.5 / rate:

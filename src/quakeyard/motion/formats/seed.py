@@ -103,7 +103,8 @@ def _record(trace: Any, source: Source) -> Record:
         raise source.error(
             'the file does not state its unit. Give one, or the size of a count as in "2.4e-6 m/s2".'
         )
-    has_scale, values = re.match(r"[\d.]", unit) is not None, trace.data.astype(float)
+    has_scale = re.match(r"[\d.]", unit) is not None
+    values = trace.data.astype(float)
     with located(source.name):
         scale = (units.quantity if has_scale else units.factor)(unit, "acceleration")
     if trace.data.dtype.kind in "iu" and not has_scale:

@@ -21,7 +21,10 @@ def read(source: Source) -> list[Record]:
     source.require_acceleration(source.lines[start])
     integers = source.numbers(start + 11, start + 17, width=10)
     reals = source.numbers(start + 17, start + 27, width=15)
-    tilt, comments, count, rate = integers[12], int(integers[15]), int(integers[16]), float(reals[1])
+    tilt = integers[12]
+    comments = int(integers[15])
+    count = int(integers[16])
+    rate = float(reals[1])
     first = start + 27 + max(comments, 0)
     if 0 < rate < _UNDEFINED:
         values, dt = source.counted(source.numbers(first, width=10), count), 1 / rate

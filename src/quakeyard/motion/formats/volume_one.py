@@ -46,7 +46,9 @@ def _channel(source: Source, line: int) -> tuple[Record, int]:
         per_line, width = (int(layout[1]), int(layout[2])) if layout else (8, 9)
         start, dt = start + 1, 1 / float(stated[1]) if stated[2] else float(stated[1])
     elif "E" in first:
-        per_line, width, dt = 10, 13, 1 / float(source.lines[line + _TO_RATE][:13])
+        per_line = 10
+        width = 13
+        dt = 1 / float(source.lines[line + _TO_RATE][:13])
     else:
         per_line, width, dt, count = 10, 7, 0.0, 2 * count
     end = start + math.ceil(count / per_line)

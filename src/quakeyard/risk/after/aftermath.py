@@ -93,7 +93,9 @@ def spares_needed(inspected: Inspected, counts: Array, seed: int) -> dict[str, t
     """For each class, the items that reach its last state: on the map alone, now, and enough nine times in
     ten.
     """
-    mapped, generator, needed = inspected.mapped, np.random.default_rng([seed, 11]), {}
+    mapped = inspected.mapped
+    generator = np.random.default_rng([seed, 11])
+    needed = {}
     rows = np.flatnonzero((counts > 0) & (mapped.classes >= 0) & np.isfinite(mapped.before.probability))
     if not rows.size:
         return {}
@@ -133,7 +135,9 @@ def damage_after(
     latitude, longitude = exposed_places(assets).T
     median, sigma = earthquake.at(latitude, longitude, shared_measure(assets) or PGA)
     columns = np.flatnonzero(np.isfinite(median))
-    shaken, median, sigma = [assets[column] for column in columns.tolist()], median[columns], sigma[columns]
+    shaken = [assets[column] for column in columns.tolist()]
+    median = median[columns]
+    sigma = sigma[columns]
     mapped, generator = inspected.mapped, np.random.default_rng([seed, 12])
     _, classes = numbered([*mapped.assets, *(asset.curve_name or asset.curves for asset in shaken)])
     _, kinds = numbered((asset.curves, asset.first_out) for asset in shaken)

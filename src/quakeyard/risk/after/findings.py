@@ -67,7 +67,8 @@ class Finding:
 
 def finding_of(text: str, states: list[str], ranking: int, wrong: float) -> Finding:
     """`ranking` is the position among `states` of the one that counts as damage."""
-    words, numbers = " ".join(text.casefold().split()), np.arange(len(states) + 1)
+    words = " ".join(text.casefold().split())
+    numbers = np.arange(len(states) + 1)
     if words in _OF_SERVICE:
         return Finding(text, np.where(numbers > ranking, *_OF_SERVICE[words]), is_out=words == "tripped")
     if counted := re.fullmatch(r"(\d{1,4}) ?(?:of|/) ?(\d{1,4})(?: broken| failed)?", words):

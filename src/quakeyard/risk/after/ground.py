@@ -34,13 +34,15 @@ def ground_damage(
 ) -> Array:
     """Each site's chance of damage from the ground, or NaN. A chance that it `liquefies` replaces Hazus's."""
     median, sigma = shaking.at(sites.latitude, sites.longitude, PGA)
-    kinds, chances = np.array(ground.susceptibility, str), np.full(median.size, np.nan)
+    kinds = np.array(ground.susceptibility, str)
+    chances = np.full(median.size, np.nan)
     for kind in filter(None, dict.fromkeys(ground.susceptibility)):
         rows = kinds == kind
         usual = under_uncertainty(GroundFailure(magnitude, kind), median[rows], sigma[rows])
         chances[rows] = usual * for_water_depth(ground.water_depth[rows])
     if liquefies is not None:
-        kinds, is_mapped = np.where(kinds == "", ASSUMED_GROUND, kinds), np.isfinite(liquefies + median)
+        kinds = np.where(kinds == "", ASSUMED_GROUND, kinds)
+        is_mapped = np.isfinite(liquefies + median)
         for kind in np.unique(kinds[is_mapped]):
             rows = is_mapped & (kinds == kind)
             chances[rows] = liquefies[rows] * damage_once_liquefied(

@@ -158,7 +158,8 @@ class Learnt:
 
 
 def learn(margins: Margins, evidence: Sequence[Evidence]) -> Learnt:
-    seen, count = margins.at(np.array([each.site for each in evidence], int)), len(evidence)
+    seen = margins.at(np.array([each.site for each in evidence], int))
+    count = len(evidence)
     prior, unshared = seen.covariance(seen), seen.unshared
     precisions, pulls = np.zeros(count), np.zeros(count)
     for _ in range(_ROUNDS):

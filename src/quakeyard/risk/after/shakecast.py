@@ -87,7 +87,8 @@ def parts_in(table: Table) -> dict[int, tuple[int, str]]:
     )
     for row, (kind, number, name) in enumerate(keys):
         facilities.setdefault((kind, number or name or f"row {row}"), []).append(row)
-    names, parts = table.text("component"), dict[int, tuple[int, str]]()
+    names = table.text("component")
+    parts = dict[int, tuple[int, str]]()
     for rows in [rows for rows in facilities.values() if len(rows) > 1]:
         wholes = [row for row in rows if names[row].upper() in ("SYSTEM", "")]
         if len(wholes) != 1:
@@ -139,7 +140,8 @@ def own_curves(table: Table) -> OwnCurves | None:
         for metric in ("alpha", *_METRICS, *(f"{each}:alpha" for each in _METRICS)):
             if (column := f"metric:{metric}:{colour}") not in table:
                 continue
-            values, betas = table.numbers(column), np.zeros(len(table))
+            values = table.numbers(column)
+            betas = np.zeros(len(table))
             # Zero, or less, marks a colour that is not in use. But green may begin at no shaking at all.
             is_limit = not metric.endswith("alpha")
             rows = np.flatnonzero(values >= 0 if is_limit and not state else values > 0)

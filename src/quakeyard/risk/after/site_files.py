@@ -47,7 +47,8 @@ _UNPLACED = [replace(each, required=False) for each in (*COLUMNS, _TYPE)]
 def read_sites(path: Path, resolve: Callable[[str], Curve], default: str | None = None) -> Sites:
     """Sites, with every curve's name checked by `resolve`."""
     data = b"" if re.search(r"\.xls[xm]#", path.name, re.I) else read_bytes(path)
-    opening, shapes = opening_character(data), dict[int, list[Shape]]()
+    opening = opening_character(data)
+    shapes = dict[int, list[Shape]]()
     if opening == "{":
         table, shapes = _geojson(data, str(path))
     elif (
@@ -63,8 +64,8 @@ def read_sites(path: Path, resolve: Callable[[str], Curve], default: str | None 
     for name in ("latitude", "longitude"):
         table.columns[name] = replace(table.columns[name], required=False)
     shapes |= shakecast.shapes_in(table)
-    own = shakecast.own_curves(table)
-    has_own = np.isin(np.arange(len(table)), own.site if own else ())
+    site_curves = shakecast.own_curves(table)
+    has_own = np.isin(np.arange(len(table)), site_curves.site if site_curves else ())
     curves = _curves(table, resolve, default, has_own)
     weights = table.numbers("weight")
     table.flag_where(weights <= 0, "weight", "is not above zero.")
@@ -83,7 +84,9 @@ def read_sites(path: Path, resolve: Callable[[str], Curve], default: str | None 
     ground = ground_files.ground_in(table) if any(table.text("susceptibility")) else None
     table.check()
     weights = np.nan_to_num(weights, nan=1.0)
-    return Sites(names, latitude, longitude, curves, weights, own, points, parts, ground, _stakes(table))
+    return Sites(
+        names, latitude, longitude, curves, weights, site_curves, points, parts, ground, _stakes(table)
+    )
 
 
 def _stakes(table: Table) -> Stakes | None:
@@ -156,22 +159,27 @@ def _curves(table: Table, resolve: Callable[[str], Curve], default: str | None, 
     column = next((name for name in (named, "voltage") if name in table), None)
     for row in [row for row in needed if curves[row] in problems]:
         table.flag(row, column, problems[curves[row]])
-    return ["its own" if own else curve for curve, own in zip(curves, has_own.tolist(), strict=True)]
+    return [
+        "its own" if brings_curves else curve
+        for curve, brings_curves in zip(curves, has_own.tolist(), strict=True)
+    ]
 
 
 def _place(shapes: Mapping[int, list[Shape]], latitude: Array, longitude: Array) -> dict[int, Array]:
     """Place the sites that have only a shape, and give the points of those with an extent."""
     points = {}
-    for row, own in shapes.items():
+    for row, outline in shapes.items():
         if math.isnan(latitude[row] + longitude[row]):
-            latitude[row], longitude[row] = centre_of(own)
-        if len(own) > 1 or len(own[0].corners) > 1:
-            points[row] = points_of(own)
+            latitude[row], longitude[row] = centre_of(outline)
+        if len(outline) > 1 or len(outline[0].corners) > 1:
+            points[row] = points_of(outline)
     return points
 
 
 def _geojson(data: bytes, name: str) -> tuple[Table, dict[int, list[Shape]]]:
-    document, records, shapes = parse_json(data, name), list[dict[str, Any]](), {}
+    document = parse_json(data, name)
+    records = list[dict[str, Any]]()
+    shapes = {}
     with expecting(name, "GeoJSON"):
         system = json.dumps(document.get("crs") or "CRS84")
         if not re.search(r"CRS84|:(4326|4269|4258|4283|4167|6668|7844)\b", system):
@@ -185,7 +193,9 @@ def _geojson(data: bytes, name: str) -> tuple[Table, dict[int, list[Shape]]]:
             if "id" in feature:
                 records[-1].setdefault("external_facility_id", feature["id"])
     keys = list(dict.fromkeys(key for record in records for key in record))
-    places = {keys[each.index] for own in match_header(keys, [LATITUDE, LONGITUDE]).values() for each in own}
+    places = {
+        keys[each.index] for matched in match_header(keys, [LATITUDE, LONGITUDE]).values() for each in matched
+    }
     for row in shapes:  # a feature's geometry stands above any coordinates among its properties
         records[row] = {key: value for key, value in records[row].items() if key not in places}
     numbers = list(range(1, len(records) + 1))

@@ -146,7 +146,8 @@ def _felt(sites: Sites, rows: Array, shaking: ShakingMap, measure: str) -> tuple
     wide = np.flatnonzero(np.isin(rows, list(sites.points)))
     if wide.size:
         points = [sites.points[row] for row in rows[wide].tolist()]
-        counts, (latitude, longitude) = [len(each) for each in points], np.concatenate(points).T
+        counts = [len(each) for each in points]
+        (latitude, longitude) = np.concatenate(points).T
         medians, sigmas = shaking.felt(latitude, longitude, measure)
         order = np.lexsort((np.nan_to_num(medians, nan=-1), np.repeat(wide, counts)))
         strongest = order[np.cumsum(counts) - 1]
@@ -154,25 +155,25 @@ def _felt(sites: Sites, rows: Array, shaking: ShakingMap, measure: str) -> tuple
     return median, sigma
 
 
-def _on_own_curves(sites: Sites, own: OwnCurves, shaking: ShakingMap) -> tuple[Array, Array, Array, Array]:
-    """The probability of each standard state at every site, and the shaking of each row of `own`."""
-    median, sigma = np.full((2, own.site.size), np.nan)
-    for measure in np.unique(own.measure).tolist():
-        rows, back = np.unique(own.site[own.measure == measure], return_inverse=True)
+def _on_own_curves(sites: Sites, curves: OwnCurves, shaking: ShakingMap) -> tuple[Array, Array, Array, Array]:
+    """The probability of each standard state at every site, and the shaking of each row of `curves`."""
+    median, sigma = np.full((2, curves.site.size), np.nan)
+    for measure in np.unique(curves.measure).tolist():
+        rows, back = np.unique(curves.site[curves.measure == measure], return_inverse=True)
         at = _felt(sites, rows, shaking, measure)
-        median[own.measure == measure], sigma[own.measure == measure] = at[0][back], at[1][back]
+        median[curves.measure == measure], sigma[curves.measure == measure] = at[0][back], at[1][back]
     with np.errstate(divide="ignore", invalid="ignore"):
-        excess = np.where(own.median > 0, np.log(median / own.median), np.inf + median)
+        excess = np.where(curves.median > 0, np.log(median / curves.median), np.inf + median)
     # MMI is itself much like a log, so its scatter is in its own units.
-    is_mmi = own.measure == MMI
-    excess = np.where(is_mmi & (own.median > 0), median - own.median, excess)
-    spread = np.hypot(own.beta, np.where(is_mmi, sigma * median, sigma))
+    is_mmi = curves.measure == MMI
+    excess = np.where(is_mmi & (curves.median > 0), median - curves.median, excess)
+    spread = np.hypot(curves.beta, np.where(is_mmi, sigma * median, sigma))
     chances = ndtr((excess + 1e-12) / np.maximum(spread, 1e-15))
     states = np.full((len(STANDARD_STATES), len(sites.names)), np.nan)
-    np.fmax.at(states, (own.state, own.site), chances)
+    np.fmax.at(states, (curves.state, curves.site), chances)
     # Each site shows the shaking of its mildest state from the ranking one up.
-    order = np.lexsort((-chances, (own.state - 1) % len(STANDARD_STATES), own.site))
-    shown = order[np.unique(own.site[order], return_index=True)[1]]
+    order = np.lexsort((-chances, (curves.state - 1) % len(STANDARD_STATES), curves.site))
+    shown = order[np.unique(curves.site[order], return_index=True)[1]]
     return states, shown, median, sigma
 
 

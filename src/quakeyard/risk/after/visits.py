@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from quakeyard.files.arrays import Array
 from quakeyard.files.geography import distance_km
 from quakeyard.risk.after.inspections import Inspected
-from quakeyard.risk.after.sites import level_of
+from quakeyard.risk.after.sites import Sites, level_of
 
 STOPS = 5
 TEACHING = 0.25  # what the visit that teaches most is worth, beside the one that finds most
@@ -65,7 +65,9 @@ def next_visits(
         inspected.learnt.covariance(margins), margins.unshared, chances[rows], consequences[rows]
     )
     exchange = TEACHING * finds.max() / max(lessons.values().max(), 1e-300)
-    places, free_at, stops = dict(crews), dict.fromkeys(crews, 0.0), dict.fromkeys(crews, 0)
+    places = dict(crews)
+    free_at = dict.fromkeys(crews, 0.0)
+    stops = dict.fromkeys(crews, 0)
     visits, is_open = [], np.ones(rows.size, bool)
     while free_at and is_open.any():
         crew = min(free_at, key=free_at.__getitem__)
@@ -81,3 +83,11 @@ def next_visits(
         if stops[crew] < STOPS:
             free_at[crew] = arrives + stay
     return sorted(visits, key=lambda visit: list(crews).index(visit.crew))
+
+
+def consequences_at(sites: Sites) -> Array:
+    """Each site's weight, times its load or else its value. One that has none counts as a middling one."""
+    for amounts in (sites.stakes.load, sites.stakes.value) if sites.stakes else ():
+        if (amounts > 0).any():
+            return sites.weights * np.nan_to_num(amounts, nan=np.nanmedian(amounts))
+    return sites.weights

@@ -40,7 +40,8 @@ class Realized:
             if asset.states:
                 reached = mean_and_realized(asset.curves, simulation.shaking.at(column)[rows], self.draws)
                 states[:, :, column] = sampled_states(reached, simulation.sampler.capacities_of(column)[rows])
-        states, samples = np.concatenate(states), np.tile(rows, 1 + FEW)
+        states = np.concatenate(states)
+        samples = np.tile(rows, 1 + FEW)
         firsts, alike = distinct_rows(states, samples)
         return simulation.outcome(samples[firsts], states[firsts]), alike.reshape(1 + FEW, -1)
 

@@ -78,7 +78,8 @@ class Damage:
             wanted = np.broadcast_to(np.arange(self.assets.shape[1]) == 0, self.assets.shape)
         if quicker := getattr(network, "lost_in_turn", None):
             return quicker(self.assets, wanted)
-        lost, is_waiting = np.zeros(wanted.shape), np.ones(len(wanted), bool)
+        lost = np.zeros(wanted.shape)
+        is_waiting = np.ones(len(wanted), bool)
         for step in range(wanted.shape[1]):
             if (rows := np.flatnonzero(is_waiting & wanted[:, step])).size:
                 working = np.ones((rows.size, len(network.assets) + 1))
@@ -93,7 +94,8 @@ class Crews:
 
     def __init__(self, network: Network, policy: Policy) -> None:
         self._network, self._policy, assets = network, policy, network.assets
-        means, is_out = state_table(assets, "repair"), state_table(assets, "functionality") < 1
+        means = state_table(assets, "repair")
+        is_out = state_table(assets, "functionality") < 1
         if untimed := [assets[row].name for row in np.flatnonzero((np.isnan(means) & is_out).any(axis=1))]:
             raise InputError(f"restoration needs a repair time for {listing(untimed)}.")
         self._means = np.maximum(np.nan_to_num(means), 1e-9)
@@ -142,7 +144,8 @@ class Crews:
 
 def first_served(wants: Array, order: Array, count: int) -> Array:
     """Of the jobs that want a spare, the first `count` in each row's order."""
-    in_order, gets = np.take_along_axis(wants, order, axis=1), np.zeros(wants.shape, bool)
+    in_order = np.take_along_axis(wants, order, axis=1)
+    gets = np.zeros(wants.shape, bool)
     np.put_along_axis(gets, order, in_order & (in_order.cumsum(axis=1) <= count), axis=1)
     return gets
 

@@ -52,7 +52,8 @@ class YardCrews(Crews):
     def _needed(self, out: Array) -> Array:
         """From the slowest job to the quickest, each is put off if the load can do without it."""
         order = np.argsort((self._means[:, 1] + self._stores.lead_times)[out], axis=1, kind="stable")
-        ordered, needed = np.take_along_axis(out, order, axis=1), np.zeros(out.shape, bool)
+        ordered = np.take_along_axis(out, order, axis=1)
+        needed = np.zeros(out.shape, bool)
         np.put_along_axis(
             needed, order, self._yard.lost_in_turn(ordered, ordered >= 0, deferring=True) > 0, axis=1
         )

@@ -58,7 +58,8 @@ def knapsack(options: Sequence[Option], values: Array, budget: float) -> tuple[C
     costs = np.array([option.cost for option in options])
     if not (useful := (values > 0) & (costs <= budget * (1 + 1e-12))).any():
         return Choice(), 0.0
-    parts, scale = dict[str, int](), values[useful].max()
+    parts = dict[str, int]()
+    scale = values[useful].max()
     pairs = [
         (parts.setdefault(part, len(parts) + 1), i) for i, each in enumerate(options) for part in each.curves
     ]

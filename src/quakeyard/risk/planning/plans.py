@@ -64,7 +64,8 @@ class _Trials:
         self, options: Sequence[Option], budget: float, loss_terms: LossTerms, rough: Saving | None
     ) -> None:
         self.options, self.budget, self._rough = options, budget, rough
-        self._terms, self.gains = lru_cache(8)(lambda made: loss_terms(list(made))), dict[Choice, Gain]()
+        self._terms = lru_cache(8)(lambda made: loss_terms(list(made)))
+        self.gains = dict[Choice, Gain]()
         self.before = self._terms(())
         self.alone = [self.saving([], [option], _ON_ALONE / len(options)) for option in options]
 
@@ -104,7 +105,9 @@ class _Trials:
 
     def margins(self, choice: Choice) -> Array:
         """What each option is worth beside a set: as a member, an addition or a replacement."""
-        made, values, share = self.made(choice), np.zeros(len(self.options)), _ON_MARGINS / len(self.options)
+        made = self.made(choice)
+        values = np.zeros(len(self.options))
+        share = _ON_MARGINS / len(self.options)
         for index in sorted(choice):
             values[index] = -self.saving(made, self.made(choice - {index}), share).sum()
         for index, option in enumerate(self.options):
@@ -129,7 +132,8 @@ def make_plan(
     """
     require_range("budget", budget, 0)
     require_unique("option", (option.name for option in options))
-    trials, most = _Trials(options, budget, loss_terms, rough), _MOST_COSTLY_SETS if rough else MOST_SETS
+    trials = _Trials(options, budget, loss_terms, rough)
+    most = _MOST_COSTLY_SETS if rough else MOST_SETS
     sets = list(islice(_affordable(len(options), trials.fits), most + 1))
     cheaper, diminishing = list[Gain](), None
     if exhaustive := len(sets) <= most:
@@ -191,7 +195,8 @@ def _by_margins(trials: _Trials, rounds: int) -> tuple[list[Gain], float]:
     (choice, bound), values = knapsack(options, alone, trials.budget), alone
     trials.gain(Choice())
     for _ in range(rounds):
-        now, margins = trials.gain(choice).avoided, trials.margins(choice)
+        now = trials.gain(choice).avoided
+        margins = trials.margins(choice)
         outside = np.where([index in choice for index in range(alone.size)], 0, margins)
         bound, values = min(bound, now + knapsack(options, outside, trials.budget)[1]), (values + margins) / 2
         choice = knapsack(options, values, trials.budget)[0]

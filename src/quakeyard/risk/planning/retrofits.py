@@ -137,7 +137,8 @@ class Retrofits(SimulatedSubject):
         """
         saved, rows = self._differences(first, second)
         before, weights = self._outage_costs(tuple(first)), self.simulation.shaking.weights
-        count, chances = max(share * before.size, _FEWEST), np.ones(rows.size)
+        count = max(share * before.size, _FEWEST)
+        chances = np.ones(rows.size)
         if rows.size > count:
             sizes = (weights * before)[rows]
             sizes = sizes + (sizes.mean() or 1.0)

@@ -64,10 +64,8 @@ def book_of(
     totals = totals if prices is None else np.ascontiguousarray(prices @ totals)[:, None]
     classes, curves = numbered(asset.curves for asset in assets)
     levels, ground = table_levels(LEVELS), portfolio.ground
-    tables, shares = (
-        np.zeros((len(classes), LEVELS, totals.shape[2] - 1)),
-        np.zeros((len(classes), totals.shape[2] - 1)),
-    )
+    tables = np.zeros((len(classes), LEVELS, totals.shape[2] - 1))
+    shares = np.zeros((len(classes), totals.shape[2] - 1))
     for number, states in enumerate(classes):
         tables[number, :, : len(states)] = reaching(np.array([curve(levels) for curve in states])).T
         shares[number, : len(states)] = ground_shares(len(states))

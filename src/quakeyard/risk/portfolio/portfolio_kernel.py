@@ -76,7 +76,9 @@ def losses_in(
             )
             if not place > 0:
                 continue
-            level, curve, ground = int(place), book.curves[asset], book.grounds[asset]
+            level = int(place)
+            curve = book.curves[asset]
+            ground = book.grounds[asset]
             above, sinks = place - level, 0.0
             if ground >= 0:
                 sinks = book.liquefying[ground, sizes[event], level + (above > 0.5)] * book.wetness[asset]

@@ -98,7 +98,8 @@ def _solved(costs: Array, matrix: Array, most: Array, whole: int) -> tuple[Array
     """The least of `costs`, over `whole` choices of 0 or 1 and then free amounts, and a bound on it."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    is_whole, scale = np.arange(costs.size) < whole, np.abs(costs).max() or 1.0
+    is_whole = np.arange(costs.size) < whole
+    scale = np.abs(costs).max() or 1.0
     found = milp(
         costs / scale,
         integrality=is_whole,
@@ -113,7 +114,8 @@ def _solved(costs: Array, matrix: Array, most: Array, whole: int) -> tuple[Array
 
 def schedule(works: Sequence[Work], terms: Terms, tail: Tail | None = None) -> Schedule:
     """For the greatest net present value or, with a `tail`, for the least mean of it once all is done."""
-    span, years = len(terms.budgets), np.full(len(works), -1)
+    span = len(terms.budgets)
+    years = np.full(len(works), -1)
     slots = [
         (number, year)
         for number, work in enumerate(works)
@@ -122,7 +124,8 @@ def schedule(works: Sequence[Work], terms: Terms, tail: Tail | None = None) -> S
     ]
     if not slots:
         return Schedule(years, tail.mean(done_by(works, years, span - 1)) if tail else 0.0)
-    (matrix, most), (work, year) = _rules(works, terms, slots), np.array(slots).T
+    (matrix, most) = _rules(works, terms, slots)
+    (work, year) = np.array(slots).T
     values = np.array(
         [terms.benefit(works[number], now) - terms.cost(works[number], now) for number, now in slots]
     )
@@ -130,7 +133,8 @@ def schedule(works: Sequence[Work], terms: Terms, tail: Tail | None = None) -> S
         wanted, bound = _for_tail(tail, done_by(works, years, span - 1), work, matrix, most)
         # Those works are then timed for their worth, and others are added only if they pay.
         needed = (work == np.unique(work[wanted])[:, None]).astype(float)
-        matrix, most = np.vstack([matrix, -needed]), np.append(most, -np.ones(len(needed)))
+        matrix = np.vstack([matrix, -needed])
+        most = np.append(most, -np.ones(len(needed)))
     chosen, least = _solved(-values, matrix, most, len(slots))
     years[work[chosen]] = year[chosen]
     return Schedule(years, bound if tail else -least)
@@ -144,10 +148,12 @@ def _for_tail(tail: Tail, anyway: Array, work: Array, matrix: Array, most: Array
     from scipy import sparse
 
     losses, open_works = tail.losses + anyway @ tail.changes, np.flatnonzero(~anyway)
-    events, scale = np.argsort(-losses)[:_TAIL_EVENTS], losses.max() or 1.0
+    events = np.argsort(-losses)[:_TAIL_EVENTS]
+    scale = losses.max() or 1.0
     # The amounts are whether each open work is done, the tail's least loss, and each earthquake's excess.
     is_done = sparse.csr_array((work == open_works[:, None]).astype(float))
-    same, changes = sparse.eye_array(open_works.size), tail.changes[np.ix_(open_works, events)].T / scale
+    same = sparse.eye_array(open_works.size)
+    changes = tail.changes[np.ix_(open_works, events)].T / scale
     rows = sparse.block_array(
         [
             [sparse.csr_array(matrix), None, None, None],

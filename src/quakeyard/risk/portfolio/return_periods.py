@@ -20,10 +20,8 @@ def year_losses(weights: Array, losses: Array, return_periods: Array) -> Array:
 
     The sum's distribution comes from a Fourier transform, with each loss shared between its two nearest bins.
     """
-    rarest, mean = (
-        event_losses(weights, losses, 10 * return_periods.max(keepdims=True))[0],
-        weights @ losses,
-    )
+    rarest = event_losses(weights, losses, 10 * return_periods.max(keepdims=True))[0]
+    mean = weights @ losses
     if not (top := max(rarest, mean)):
         return np.zeros(return_periods.size)
     step = 16 * top / _BINS

@@ -12,12 +12,12 @@ from quakeyard.studies.results import About
 def law_charts(laws: list[LawResult]) -> list[Chart]:
     charts = []
     for measure in dict.fromkeys(law.measure for law in laws):
-        own = [law for law in laws if law.measure == measure]
-        labels = [law.name + (f", M {law.magnitude:g}" if law.magnitude else "") for law in own]
-        series = [Series(labels[i], law.distances, law.medians, style=i) for i, law in enumerate(own)]
+        of_measure = [law for law in laws if law.measure == measure]
+        labels = [law.name + (f", M {law.magnitude:g}" if law.magnitude else "") for law in of_measure]
+        series = [Series(labels[i], law.distances, law.medians, style=i) for i, law in enumerate(of_measure)]
         series += [
             Series("stations", np.maximum(law.stations.distances, 1), law.stations.pga, "points", style=i)
-            for i, law in enumerate(own)
+            for i, law in enumerate(of_measure)
             if law.stations
         ]
         charts.append(
@@ -38,7 +38,9 @@ def _parts(laws: list[LawResult], about: About) -> list[Part]:
         Field("σ of ln y", "sigma"),
     ]
     written = [", ".join(f"{c:.5g}" for c in law.coefficients or []).replace("-", "−") for law in laws]
-    rows = [[law.name, law.description, own, law.sigma] for law, own in zip(laws, written, strict=True)]
+    rows = [
+        [law.name, law.description, formula, law.sigma] for law, formula in zip(laws, written, strict=True)
+    ]
     answers = [
         f"{law.name} is a {law.description}, with σ = {law.sigma:.2f}." for law in laws if law.stations
     ]

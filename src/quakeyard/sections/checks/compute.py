@@ -82,11 +82,9 @@ def _rigid(
         for label, each in mountings_of(item, support).items()
     }
     for label, mounting in mountings.items():
-        name, sheet, fixings = (
-            item.name + (f" ({label})" if len(mountings) > 1 else ""),
-            Worksheet(),
-            mounting.support,
-        )
+        name = item.name + (f" ({label})" if len(mountings) > 1 else "")
+        sheet = Worksheet()
+        fixings = mounting.support
         if not isinstance(fixings, Fixings):
             sheet.unchecked.append("anything but bolts and welds, and it has neither")
             yield _finished(name, sheet, "Not bolted or welded", [])
@@ -121,7 +119,8 @@ def _rigid(
 
 
 def _post(workspace: Workspace, entry: Post, level: str, site: str | None) -> ItemCheck:
-    named, sheet = lines_of(workspace)[entry.name], Worksheet()
+    named = lines_of(workspace)[entry.name]
+    sheet = Worksheet()
     number, line = named.names.index(entry.name), named.line
     check_post(sheet, line.posts[number], level)
     neighbours = {}
@@ -142,7 +141,8 @@ def _post(workspace: Workspace, entry: Post, level: str, site: str | None) -> It
 
 
 def _frame(workspace: Workspace, entry: Structure, level: str, site: str | None) -> ItemCheck:
-    model, sheet = model_of(workspace, entry.name), Worksheet()
+    model = model_of(workspace, entry.name)
+    sheet = Worksheet()
     check_frame(sheet, model, level, {demand.name: limit_of(demand) for demand in entry.demands})
     risk = (
         None if is_only_checked(workspace) else _worst_risk([structure_result(workspace, entry.name)], site)
@@ -174,10 +174,8 @@ def _result(workspace: Workspace, entry: keys.Check) -> CheckResult:
     listed = [each for kind in (Equipment, Post, Structure) for each in workspace.entries(kind).values()]
     if not listed:
         raise InputError("the study has no equipment, posts or structures to check.")
-    names, items = (
-        set(matching(entry.items or ["*"], [each.name for each in listed], "item")),
-        list[ItemCheck](),
-    )
+    names = set(matching(entry.items or ["*"], [each.name for each in listed], "item"))
+    items = list[ItemCheck]()
     for item in (each for each in listed if each.name in names):
         with located(f'"{item.name}"'):
             if isinstance(item, Equipment):

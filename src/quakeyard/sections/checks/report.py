@@ -16,10 +16,8 @@ _ORDER = ("fails", "incomplete", "passes")
 _MOST_NAMED = 4
 _NOTE = (
     "The checks follow IEEE 693-2005 and ACI 318-19. Each sheet marks the coefficients that two public "
-    "sources did "
-    "not bear out: hold those against the standards before you sign. The chance beside a rigid item is that "
-    "its "
-    "anchors break."
+    "sources did not bear out: hold those against the standards before you sign. The chance beside a rigid "
+    "item is that its anchors break."
 )
 _FOUNDATION = {
     "V_E": "Shear (kN)",
@@ -159,7 +157,8 @@ def _details(entry: CheckResult, items: list[ItemCheck]) -> list[Table]:
 
 def _checks(entry: CheckResult, about: About) -> Part:
     items = sorted(entry.items, key=lambda each: (_ORDER.index(each.verdict), -(_worst(each)[1] or 0)))
-    counts, part = Counter(each.verdict for each in items), Part(f"Code check: {entry.name}", notes=[_NOTE])
+    counts = Counter(each.verdict for each in items)
+    part = Part(f"Code check: {entry.name}", notes=[_NOTE])
     if len(items) > 1:
         part.answers.append(
             f"Of {len(items):,} items checked at IEEE 693's {entry.level} level, {counts['fails']:,} fail, "

@@ -24,10 +24,8 @@ def _box(view: str, style: str, left: float, right: float, low: float, high: flo
 
 def of_rigid(item: Equipment, fixings: Fixings) -> list[Outline]:
     block, found = block_of(item), []
-    half, deep = (
-        block.half_width,
-        item.depth / 2 if item.depth else max(block.half_width, fixings.spacings[1] / 2),
-    )
+    half = block.half_width
+    deep = item.depth / 2 if item.depth else max(block.half_width, fixings.spacings[1] / 2)
     anchorage = fixings.anchorage if isinstance(fixings, Bolts) else None
     if anchorage and np.isfinite(anchorage.pad).all():
         left, right, near, far = anchorage.pad

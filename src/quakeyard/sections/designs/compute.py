@@ -1,5 +1,6 @@
 """Design to a target."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,10 @@ import numpy as np
 from quakeyard.codes.strengths import developing
 from quakeyard.files import units
 from quakeyard.files.errors import InputError, listing, require_positive, warn
-from quakeyard.response.bolt_tables import GRADES, STOCK_SIZES, grade_name, size_name, stress_area
+from quakeyard.response.bolt_tables import (
+    grades_between,
+    sizes_between,
+)
 from quakeyard.response.bolts import STEEL_KEYS, Bolts
 from quakeyard.response.lines import BREAKING
 from quakeyard.response.models import Limit
@@ -39,6 +43,7 @@ _OF_BOLTS = ("bolt_size", "bolts", "bolt_grade")
 _OF_CONCRETE = ("embedment", "concrete_edge")
 _KINDS = {"strength_ratio": "anchors"} | dict.fromkeys(_OF_BOLTS + _OF_CONCRETE, "bolts")
 _DIMENSIONS = {
+    "bolts": "number",
     "strength_ratio": "number",
     "damping": "number",
     "strength": "moment",
@@ -64,7 +69,8 @@ def _least_bolts(workspace: Workspace, name: str | None) -> dict[str, Any]:
     """The keys that another design settles, with those that it took from a third."""
     if name is None:
         return {}
-    other, entry = _result(workspace, name), workspace.find(keys.Design, name)
+    other = _result(workspace, name)
+    entry = workspace.find(keys.Design, name)
     if other.vary not in _OF_BOLTS:
         raise InputError(f'the design "{name}" is not one of bolts.')
     if other.least_throughout is None:
@@ -120,7 +126,8 @@ def _of_posts(workspace: Workspace, entry: keys.Design) -> DesignResult:
 
 def _of_equipment(workspace: Workspace, entry: keys.Design) -> DesignResult:
     item = workspace.find(Equipment, entry.equipment)
-    support, choices = _support(workspace, entry, item), _choices(entry)
+    support = _support(workspace, entry, item)
+    choices = _choices(entry)
     if entry.vary in _OF_BOLTS and entry.given("count"):
         warn("Its count is not used, as every choice of bolts from first to last is tried.")
     varied = [_varied(item, support, entry.vary, choice) for choice in choices.values()]
@@ -163,29 +170,19 @@ def _limit(item: Equipment, mounting: Mounting, name: str) -> Limit:
     return limits[name]
 
 
-def _choices(entry: keys.Design) -> dict[float, Any]:
-    """What to try, by its value on the chart. Sizes go by their stress areas in mm², and grades by MPa."""
-    choices: dict[float, Any]
+def _choices(entry: keys.Design) -> Mapping[float, Any]:
+    """What to try, by its value on the chart."""
+    choices: Mapping[float, Any]
     if entry.vary == "bolt_size":
-        ends = [size_name(str(value)) for value in (entry.first, entry.last)]
-        if ends[0].startswith("M") != ends[1].startswith("M"):
-            raise InputError("first and last must both be metric, or both in inches.")
-        alike = [size for size in STOCK_SIZES if size.startswith("M") == ends[0].startswith("M")]
-        choices = {round(1e6 * stress_area(size), 1): size for size in (*alike, *ends)}
-        first, last = (round(1e6 * stress_area(size), 1) for size in ends)
+        choices = sizes_between(str(entry.first), str(entry.last))
     elif entry.vary == "bolt_grade":
-        ends = [grade_name(str(value)) for value in (entry.first, entry.last)]
-        alike = [name for name, steel in GRADES.items() if steel.standard == GRADES[ends[0]].standard]
-        choices = {round(GRADES[name].yield_stress / 1e6): name for name in (*alike, *ends)}
-        first, last = (round(GRADES[name].yield_stress / 1e6) for name in ends)
-    elif entry.vary == "bolts":
-        first, last = (units.quantity(value, "number") for value in (entry.first, entry.last))
-        choices = {count: count for count in range(4, 202, 2)}
+        choices = grades_between(str(entry.first), str(entry.last))
     else:
         dimension = _DIMENSIONS.get(entry.vary, "length")
         first, last = (units.quantity(value, dimension) for value in (entry.first, entry.last))
-        choices = {value: value for value in np.linspace(first, last, entry.count).round(12).tolist()}
-    choices = {value: choices[value] for value in sorted(choices) if first <= value <= last}
+        evenly = np.linspace(first, last, entry.count).round(12).tolist() if first < last else []
+        counts = [count for count in range(4, 202, 2) if first <= count <= last]
+        choices = {value: value for value in (counts if entry.vary == "bolts" else evenly)}
     if len(choices) < 2:
         raise InputError("first must be below last.")
     return choices

@@ -23,7 +23,9 @@ def posts_judged(workspace: Workspace, entry: Design) -> list[str]:
 def varied_limit(workspace: Workspace, entry: Design, name: str, value: float) -> Limit:
     """That the post `name` breaks. A flange that was set by a measured frequency stays as it was."""
     named = lines_of(workspace)[name]
-    number, posts, ties = named.names.index(name), list(named.line.posts), list(named.line.conductors)
+    number = named.names.index(name)
+    posts = list(named.line.posts)
+    ties = list(named.line.conductors)
     if entry.vary != "slack":
         posts[number] = _varied_post(posts[number], entry.vary, value)
         return moment_limit(Line(tuple(posts), tuple(ties)), number)

@@ -69,8 +69,7 @@ def _design(entry: DesignResult, about: About) -> Part:
         )
         answers.append(
             f"That counts the concrete as it is given. For {needed.bolts} to fail before their concrete "
-            "does, "
-            f"they need {units.in_text(sizes, about)}, with heads or plates that are large enough."
+            f"does, they need {units.in_text(sizes, about)}, with heads or plates that are large enough."
         )
     elif entry.labels and not entry.in_concrete:
         answers[-1] += " The concrete is not checked."
@@ -100,10 +99,8 @@ def _design(entry: DesignResult, about: About) -> Part:
         for value, risk in zip(values, risks, strict=True)
     ]
     if entry.labels:
-        fields, rows = (
-            [text_field("Bolts", "pattern" if entry.vary == "bolts" else "bolts"), *fields],
-            [[name, *row] for name, row in zip(entry.labels, rows, strict=True)],
-        )
+        fields = [text_field("Bolts", "pattern" if entry.vary == "bolts" else "bolts"), *fields]
+        rows = [[name, *row] for name, row in zip(entry.labels, rows, strict=True)]
     note = (
         "Every value is analysed in full, since risk need not fall as a value grows. "
         "Nothing is known between the values tried."

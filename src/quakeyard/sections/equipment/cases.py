@@ -41,7 +41,8 @@ class Case:
 
 @remembered
 def cases_of(workspace: Workspace) -> dict[str, Case]:
-    cases, tried = dict[str, Case](), set[str]()
+    cases = dict[str, Case]()
+    tried = set[str]()
     for item in workspace.entries(Equipment).values():
         with located(f'equipment "{item.name}"'):
             supports = supports_tried(workspace, item)

@@ -109,7 +109,8 @@ def _bolts(workspace: Workspace, bolts: Fixings, case: Case) -> BoltsResult:
 
 @remembered
 def equipment_results(workspace: Workspace) -> list[EquipmentResult]:
-    cases, answers = cases_of(workspace), _answers(workspace)
+    cases = cases_of(workspace)
+    answers = _answers(workspace)
     results = [_result(workspace, case, answers.pop(name)) for name, case in cases.items()]
     generic = [
         (index, risk)

@@ -69,15 +69,15 @@ def _unpacked(setting: Setting, name: str, row: bytes) -> Answer:
     analysis, points = setting.analysis, np.frombuffer(rest)
     levels, grid = analysis.levels[: 0 if analysis.events else None], analysis.grid
     lines = points[levels.size :].reshape(-1, grid.size)
-    own = {
+    restored = {
         "name": name,
         "intensities": grid,
         "probabilities": lines[0],
         "band": lines[1:] if len(lines) > 1 else None,
     }
-    own["risk"] = [_renamed(risk, name) for risk in head.answer.curve.risk]
-    own["observed"] = Observed(intensities=levels, fractions=points[: levels.size])
-    return Answer(**vars(head.answer) | {"curve": CurveResult(**vars(head.answer.curve) | own)})
+    restored["risk"] = [_renamed(risk, name) for risk in head.answer.curve.risk]
+    restored["observed"] = Observed(intensities=levels, fractions=points[: levels.size])
+    return Answer(**vars(head.answer) | {"curve": CurveResult(**vars(head.answer.curve) | restored)})
 
 
 def _answer(setting: Setting, limit: Limit, bits: bytes) -> bytes:

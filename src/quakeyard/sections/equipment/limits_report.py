@@ -38,9 +38,8 @@ _NOTE = (
     "A conductor's own pull, the flexing of bushings and the pad's sides are not modelled."
 )
 _IN_CONCRETE = (
-    "Concrete and welds fail by their weakest mode, at a median of the nominal strength over 0.75 and with a "
-    "β "
-    "of 0.175. Tension and shear are judged apart. The plates under welds are taken to hold."
+    "Concrete and welds fail by their weakest mode, at a median of the nominal strength over 0.75 and with "
+    "a β of 0.175. Tension and shear are judged apart. The plates under welds are taken to hold."
 )
 _CONCRETE = (
     "The concrete is not checked: its breakout, the bolts' pull-out and their edge distances may govern."
@@ -117,7 +116,8 @@ def _answers(group: Group, about: About) -> list[str]:
     if not whole.risk:
         return [f"For {_name(group)}, what governs is that {_event(group, _governing(group, 0))}."]
     site = max(range(len(whole.risk)), key=lambda index: severity(whole.risk[index]))
-    sentence, first = risk_sentence(about, _name(group), whole.risk[site]), _governing(group, site)
+    sentence = risk_sentence(about, _name(group), whole.risk[site])
+    first = _governing(group, site)
     if not whole.no_fit:
         sentence += f" What governs is that {_event(group, first)}."
     if "anchors-break" in group and first != "anchors-break":

@@ -31,10 +31,9 @@ T = TypeVar("T")
 _MOST_CURVE_CHARTS, _FLEET_CHARTS = 8, 2
 _FLEET = 500  # cases, which is also the most points that a chart shows
 _ROCKING_NOTE = (
-    "Each item is a rigid block in one plane, under one horizontal component, "
-    "and it neither slides nor bounces while "
-    "it rocks. It has toppled at a rotation of 90°. Every record runs at every level, "
-    "and each level counts on its own."
+    "Each item is a rigid block in one plane, under one horizontal component, and it neither slides nor "
+    "bounces while it rocks. It has toppled at a rotation of 90°. Every record runs at every level, and "
+    "each level counts on its own."
 )
 _STANDING_NOTE = (
     "An item with a friction may slide, rock, do both and leave the floor, and has toppled at 1.4 rad. "
@@ -84,7 +83,7 @@ def _toppling(entries: list[EquipmentResult], about: About, is_first: bool) -> P
     ]
     groups = _grouped(entries, lambda entry: (_family(entry), entry.equipment, _shaking(entry)))
     # Of many items, draw those most at risk.
-    worst = {key: max(map(_urgency, own)) for key, own in groups.items()}
+    worst = {key: max(map(_urgency, cases)) for key, cases in groups.items()}
     ranked = sorted(groups.items(), key=lambda group: (group[0][0], -worst[group[0]]))
     for (_, item, shaking), group in ranked[: _MOST_CURVE_CHARTS if len(entries) < _FLEET else _FLEET_CHARTS]:
         part.charts.append(
@@ -101,10 +100,9 @@ def _toppling(entries: list[EquipmentResult], about: About, is_first: bool) -> P
     add_sites(part, entries, about)
     if any(entry.no_fit for entry in entries):
         part.notes.append(
-            "Where the counts fix no curve, the risk is an upper bound: "
-            "certain failure above the last level with none, "
-            "and below it a lognormal with an assumed β of 0.5 through the 95% bound on the probability "
-            "at that level."
+            "Where the counts fix no curve, the risk is an upper bound: certain failure above the last "
+            "level with none, and below it a lognormal with an assumed β of 0.5 through the 95% bound on "
+            "the probability at that level."
         )
     return part
 
@@ -196,9 +194,9 @@ def _reliability_charts(entries: list[EquipmentResult]) -> list[Chart]:
             title += f"Only {len(group)} cases are shown, evenly from the worst to the best. "
         for label, along in list(axes.items())[: 1 if family else 2]:
             series = []
-            for name, own in list(_grouped(group, lambda case: case[0].support).items())[:MOST_LINES]:
-                x = [along(entry.half_width, entry.half_height) for entry, _ in own]
-                series.append(Series(name, x, [risk.reliability_index for _, risk in own], "points"))
+            for name, of_support in list(_grouped(group, lambda case: case[0].support).items())[:MOST_LINES]:
+                x = [along(entry.half_width, entry.half_height) for entry, _ in of_support]
+                series.append(Series(name, x, [risk.reliability_index for _, risk in of_support], "points"))
             charts.append(Chart(f"{title}Cases with no fit are left out", label, "Reliability index", series))
     return charts
 

@@ -14,13 +14,12 @@ from quakeyard.surfaces.evidence import Evidence
 _MOST_CHARTS = 4
 _NOTE = (
     "At a site with events, the chance of failure is a surface over PGA, PGV and the spectrum, fitted to "
-    "histories of the records replayed at several speeds. The annual rate is the sum over the events of rate "
-    "times chance. Its interval covers the choice of records, the surface's own error, the number of events, "
-    "and measures that the site lacks. It covers the hazard's error only as far as a logic tree states it, "
-    "and "
-    "leaves out errors in the ground-motion model and in the model of the equipment. The site's measures are "
-    "taken for those of the one direction in which the "
-    "item rocks, though hazard models give the mean of two. That can understate the rate by a third."
+    "histories of the records replayed at several speeds. The annual rate is the sum over the events of "
+    "rate times chance. Its interval covers the choice of records, the surface's own error, the number of "
+    "events, and measures that the site lacks. It covers the hazard's error only as far as a logic tree "
+    "states it, and leaves out errors in the ground-motion model and in the model of the equipment. The "
+    "site's measures are taken for those of the one direction in which the item rocks, though hazard models "
+    "give the mean of two. That can understate the rate by a third."
 )
 _SETTLE = "Three values would settle it: the magnitude and distance behind the hazard, and the site's Vs30."
 

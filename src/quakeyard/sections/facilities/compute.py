@@ -92,7 +92,8 @@ def simulation(workspace: Workspace, entry: keys.Facility, shaking: Fields) -> S
 
 @remembered
 def by_year(workspace: Workspace, name: str, site: str) -> Simulation:
-    entry, hazard = workspace.find(keys.Facility, name), hazard_curve(workspace, site)
+    entry = workspace.find(keys.Facility, name)
+    hazard = hazard_curve(workspace, site)
     result = evaluated(workspace, name)
     require_same_measure("the facility", result.measure, "the hazard", hazard.measure)
     harms = result.loss_ratio + 1 - result.output_fraction
@@ -102,7 +103,8 @@ def by_year(workspace: Workspace, name: str, site: str) -> Simulation:
 
 def _risk(workspace: Workspace, entry: keys.Facility, risk: SiteRisk, errors: Array) -> FacilityRisk:
     """`errors` are those of its curve, at its levels."""
-    hazard, result = hazard_curve(workspace, risk.hazard), evaluated(workspace, entry.name)
+    hazard = hazard_curve(workspace, risk.hazard)
+    result = evaluated(workspace, entry.name)
     levels = result.intensities
     ratio = float(annual_total(levels, result.loss_ratio, result.measure, hazard))
     warn_of_narrow_levels(levels, result.loss_ratio, hazard)
@@ -123,7 +125,8 @@ def _risk(workspace: Workspace, entry: keys.Facility, risk: SiteRisk, errors: Ar
 
 @made_once(keys.Facility)
 def _result(workspace: Workspace, entry: keys.Facility) -> FacilityOutcome:
-    model, result = facility(workspace, entry.name), evaluated(workspace, entry.name)
+    model = facility(workspace, entry.name)
+    result = evaluated(workspace, entry.name)
     levels = result.intensities
     flow = "one joint flow" if entry.joint_flow else "each output alone, as in SIRA"
     estimate = Estimate(_curve(workspace, entry.name), f"{entry.samples:,} samples a level; {flow}")

@@ -185,7 +185,8 @@ def has_years(workspace: Workspace, entry: keys.Grid) -> bool:
 def in_scenario(workspace: Workspace, entry: keys.Grid) -> Simulation:
     if entry.fields_of == "scenario":
         return _simulation(workspace, entry, _given(workspace, entry.name).fields(entry.samples))
-    modelled, earthquake = model(workspace, entry.name), shaking(workspace, entry.scenario)
+    modelled = model(workspace, entry.name)
+    earthquake = shaking(workspace, entry.scenario)
     places, seed = exposed_places(modelled.network.assets), workspace.settings.seed
     fields = map_fields(earthquake, places, modelled.measure, scatter_of(entry), entry.samples, seed)
     _leave_out_unreached(modelled, fields, "off_the_map", "are off the map")
@@ -218,7 +219,8 @@ def _after_reports(workspace: Workspace, entry: keys.Grid, simulation: Simulatio
 
 
 def _scenario(workspace: Workspace, entry: keys.Grid) -> GridScenario:
-    modelled, on_map = model(workspace, entry.name), in_scenario(workspace, entry.name)
+    modelled = model(workspace, entry.name)
+    on_map = in_scenario(workspace, entry.name)
     simulation = _after_reports(workspace, entry, on_map) or on_map
     result, assets, grid = simulation.as_it_is, simulation.assets, modelled.grid
     listed = {name for names in modelled.left_out.values() for name in names}

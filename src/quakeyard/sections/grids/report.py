@@ -16,10 +16,9 @@ from quakeyard.sections.shared.outages.report import (
 from quakeyard.studies.results import About
 
 _DC_NOTE = (
-    "Load is lost where a DC power flow, with islanding and free redispatch, cannot serve it. "
-    "That leaves out voltage, "
-    "reactive power, losses, stability, protection, cascading trips and the time to restart plants, "
-    "so the real loss can be greater."
+    "Load is lost where a DC power flow, with islanding and free redispatch, cannot serve it. That leaves "
+    "out voltage, reactive power, losses, stability, protection, cascading trips and the time to restart "
+    "plants, so the real loss can be greater."
 )
 _CONNECTIVITY_NOTE = (
     "Load is lost only where no working plant is connected to it. Ratings and capacities are ignored, "
@@ -31,7 +30,9 @@ def _grid(entry: GridResult, about: About) -> Part:
     name, currency = entry.name, about.currency
     part = Part(f"Grid: {name}", notes=[_DC_NOTE if entry.method == "power-flow" else _CONNECTIVITY_NOTE])
     if scenario := entry.scenario:
-        (mean, error), (low, high), when = scenario.lost, plain(scenario.lost_band), f"in {scenario.name}"
+        (mean, error) = scenario.lost
+        (low, high) = plain(scenario.lost_band)
+        when = f"in {scenario.name}"
         part.answers.append(
             f"In {scenario.name}, {name} loses {mean:,.0f} ± {words.number(error, 2)} of its "
             f"{entry.demand:,.0f} MW on average, "

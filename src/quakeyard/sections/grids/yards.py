@@ -34,7 +34,8 @@ def _at_bus(workspace: Workspace, grid: Layout, entry: keys.Yard) -> YardAtBus:
     yard, stores = switchyard(workspace, entry.system)
     if others or np.isnan(place).any():
         raise InputError("a yard needs one bus, which has a location.")
-    circuits, system = circuits_at(grid, bus), workspace.find(System, entry.system)
+    circuits = circuits_at(grid, bus)
+    system = workspace.find(System, entry.system)
     for circuit, node in entry.circuits.items():
         if circuit not in circuits:
             raise unknown("circuit at this bus", circuit, circuits)

@@ -6,6 +6,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, located
 from quakeyard.files.horizontal import larger_over_mean
 from quakeyard.files.measures import PGA, require_same_measure
+from quakeyard.files.text import counted
 from quakeyard.fragility.realizations import fractiles
 from quakeyard.fragility.stripes import TAILS
 from quakeyard.hazard.conditional import site_events, source_events
@@ -88,14 +89,16 @@ def _with_branches(workspace: Workspace, entry: keys.Hazard) -> HazardCurve:
 
 
 def _branch(
-    workspace: Workspace, entry: keys.Hazard, branch: keys.Branch, own: HazardCurve | None
+    workspace: Workspace, entry: keys.Hazard, branch: keys.Branch, site_curve: HazardCurve | None
 ) -> HazardCurve:
     if branch.file:
         return _from_file(workspace, entry, branch.file)
     if branch.factor:
-        if own is None:
+        if site_curve is None:
             raise InputError("a factor needs the site's own curve.")
-        return HazardCurve(own.intensities, branch.factor * own.annual_rates, measure=own.measure)
+        return HazardCurve(
+            site_curve.intensities, branch.factor * site_curve.annual_rates, measure=site_curve.measure
+        )
     if (levels := branch.intensities or entry.intensities) is None:
         raise InputError("intensities is missing.")
     measure = entry.measure or PGA
@@ -123,13 +126,13 @@ def _made(workspace: Workspace, entry: keys.Hazard) -> tuple[HazardCurve, dict[s
     sources = sources_named(workspace, entry.sources, np.array([place]))
     if not sources:
         raise InputError("a hazard given by its place needs [[sources]].")
-    own = sources[0].attenuation.measure
-    require_same_measure("the attenuation law", own, "the hazard", entry.measure or own)
+    law_measure = sources[0].attenuation.measure
+    require_same_measure("the attenuation law", law_measure, "the hazard", entry.measure or law_measure)
     each = exceedance_rates(sources, place, LEVELS)
     total = np.minimum.accumulate(each.sum(axis=0))
     kept = total > total[0] * 1e-14
-    origin = f"summed from {len(sources)} source{'s' * (len(sources) > 1)} (Esteva-Cornell)"
-    curve = HazardCurve(LEVELS[kept], total[kept], measure=own, source=origin)
+    origin = f"summed from {counted(len(sources), 'source')} (Esteva-Cornell)"
+    curve = HazardCurve(LEVELS[kept], total[kept], measure=law_measure, source=origin)
     return curve, {
         one.name: SourceRates(
             name=one.name, annual_rates=rates[kept], attenuation=one.attenuation.description
@@ -151,7 +154,8 @@ def _given_rates(entry: keys.Hazard) -> Array:
 
 
 def _result(workspace: Workspace, name: str) -> HazardResult:
-    entry, curve = workspace.find(keys.Hazard, name), hazard_curve(workspace, name)
+    entry = workspace.find(keys.Hazard, name)
+    curve = hazard_curve(workspace, name)
     for records in entry.records or []:
         workspace.find(Records, records)
     by_source = {} if entry.branches else _made(workspace, name)[1]

@@ -15,7 +15,9 @@ _RATE = "Annual rate of exceedance"
 
 
 def _parts(entries: list[HazardResult], about: About) -> list[Part]:
-    part, rows, points = Part("Hazard"), [], []
+    part = Part("Hazard")
+    rows = []
+    points = []
     for entry in entries:
         x, rates = entry.intensities.tolist(), entry.annual_rates.tolist()
         levels = [_level_at(x, rates, 1 / period) for period in _RETURN_PERIODS]

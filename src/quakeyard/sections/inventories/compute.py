@@ -65,9 +65,9 @@ def _items(workspace: Workspace, entry: keys.Inventory) -> list[Item]:
 
     items = []
     for index, row in enumerate(rows):
-        for column, problem in (own := row_problems(row)).items():
+        for column, problem in (faults := row_problems(row)).items():
             flag(index, column, problem)
-        if not own and {"name", "cost"} <= row.keys():
+        if not faults and {"name", "cost"} <= row.keys():
             try:
                 items.append(item_from_row(row))
             except InputError as error:
@@ -95,7 +95,8 @@ def _on_records(workspace: Workspace, entry: keys.Inventory) -> Contents:
 
 @remembered
 def room_at(workspace: Workspace, name: str, site: str) -> Room:
-    entry, hazard = workspace.find(keys.Inventory, name), hazard_curve(workspace, site)
+    entry = workspace.find(keys.Inventory, name)
+    hazard = hazard_curve(workspace, site)
     require_same_measure("the analysis", workspace.measure, "the hazard", hazard.measure)
     room = Room(_on_records(workspace, name), workspace.levels, entry.order, hazard)
     if not workspace.find(Hazard, site).has_events:
@@ -115,7 +116,9 @@ def room_at(workspace: Workspace, name: str, site: str) -> Room:
 def _risk(workspace: Workspace, name: str, site: str) -> InventoryRisk:
     room = room_at(workspace, name, site)
     warn_of_narrow_levels(room.levels, room.contents.loss_ratios(room.order).sum(axis=(0, 1)), room.hazard)
-    by_item, by_record, spread = room.annual_losses(), room.by_record(), room.spread()
+    by_item = room.annual_losses()
+    by_record = room.by_record()
+    spread = room.spread()
     has_records = by_record.size > 1 and room.contents.shares is None
     losses, rates = room.exceedance()
     return InventoryRisk(
@@ -143,9 +146,12 @@ def _result(workspace: Workspace, entry: keys.Inventory) -> InventoryResult:
         if is_one_site
         else _on_records(workspace, entry.name)
     )
-    value, ratios = contents.values.sum(), contents.loss_ratios(entry.order)
-    by_item, (losses, chances) = ratios.sum(axis=0), contents.outcomes()
-    mean, (any_failure, failures) = (losses * chances).sum(axis=0), contents.any_failure()
+    value = contents.values.sum()
+    ratios = contents.loss_ratios(entry.order)
+    by_item = ratios.sum(axis=0)
+    (losses, chances) = contents.outcomes()
+    mean = (losses * chances).sum(axis=0)
+    (any_failure, failures) = contents.any_failure()
     deviation = np.sqrt((chances * (losses - mean) ** 2).sum(axis=0))
     return InventoryResult(
         name=entry.name,
@@ -157,14 +163,14 @@ def _result(workspace: Workspace, entry: keys.Inventory) -> InventoryResult:
         loss_ratio=by_item.sum(axis=0),
         loss_ratio_by_order={order: contents.loss_ratios(order).sum(axis=(0, 1)) for order in ORDERS},
         loss_ratio_by_mode={
-            mode: own for mode, own in zip(MODES, ratios.sum(axis=1), strict=True) if own.any()
+            mode: shares for mode, shares in zip(MODES, ratios.sum(axis=1), strict=True) if shares.any()
         },
         probability_of_any_failure=any_failure,
         expected_failures=failures,
         same_record=SameRecord(mean=mean, deviation=deviation, band=loss_band(losses, chances)),
         items=[
-            ItemResult(name=item.name, count=item.count, value=item.value, loss_ratio=own)
-            for item, own in zip(items, by_item, strict=True)
+            ItemResult(name=item.name, count=item.count, value=item.value, loss_ratio=shares)
+            for item, shares in zip(items, by_item, strict=True)
         ],
         risk=[_risk(workspace, entry.name, site.name) for site in sites],
     )

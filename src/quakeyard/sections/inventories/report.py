@@ -22,10 +22,14 @@ _ORDERS = {
 
 
 def _inventory(entry: InventoryResult, about: About) -> Part:
-    name, x, label, spread = entry.name, entry.intensities, axis_label(entry.measure), entry.same_record
+    name = entry.name
+    x = entry.intensities
+    label = axis_label(entry.measure)
+    spread = entry.same_record
     middle, currency = len(x) // 3, about.currency
     worth = f"{name}, worth {words.money(entry.value, currency, 9)}"
-    at, loss = f"At {x[middle]:g} {unit_of(entry.measure)}", words.percent(entry.loss_ratio[middle])
+    at = f"At {x[middle]:g} {unit_of(entry.measure)}"
+    loss = words.percent(entry.loss_ratio[middle])
     part = Part(f"Contents: {name}", [f"{at}, {worth}, can expect to lose {loss} of its value."])
     orders = [Series(f"ordered by {order}", x, values) for order, values in entry.loss_ratio_by_order.items()]
     orders[0] = Series(orders[0].label, x, orders[0].y, "line", *spread.band)
@@ -66,9 +70,8 @@ def _inventory(entry: InventoryResult, about: About) -> Part:
     part.notes = [
         "An item's probability of overturning or sliding is the share of records in which it does. "
         f"In the loss, {_ORDERS[entry.order]}.",
-        "The spread takes all items through the same record and under one ceiling, "
-        "and each takes its worst damage. "
-        "Securing an item stops it overturning and sliding, but not being struck.",
+        "The spread takes all items through the same record and under one ceiling, and each takes its worst "
+        "damage. Securing an item stops it overturning and sliding, but not being struck.",
         "Items do not strike each other. Beyond the highest level the loss is held level, "
         "and below the lowest it is zero.",
     ]

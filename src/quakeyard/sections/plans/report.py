@@ -39,7 +39,8 @@ def _answers(entry: PlanResult, currency: str, span: str) -> list[str]:
     times = partial(words.number, digits=2)
     best, payback = entry.chosen, entry.payback
     advised = entry.recommended or best
-    budget, loss = money(entry.budget), rough_money(entry.loss)
+    budget = money(entry.budget)
+    loss = rough_money(entry.loss)
     if not best.options:
         return [f"Nothing within the budget of {budget} lowers the expected loss of {loss} {span}."]
     terms = ""
@@ -98,7 +99,8 @@ def _plan(entry: PlanResult, about: About) -> Part:
     ]
     rows = []
     for (name, rank), o in zip(ranks.items(), ranking, strict=True):
-        taken, tied = "yes" if name in advised.options else "no", _ranks([ranks[t] for t in o.tied_with])
+        taken = "yes" if name in advised.options else "no"
+        tied = _ranks([ranks[t] for t in o.tied_with])
         rows.append(
             [rank, name, taken, o.cost, o.avoided, o.standard_error or None, o.avoided_per_cost, tied]
         )

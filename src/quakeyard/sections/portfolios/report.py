@@ -100,11 +100,9 @@ def _summed_by(entry: PortfolioResult, column: str, values: list[str], fields: l
 
 
 def _portfolio(entry: PortfolioResult, about: About) -> Part:
-    unit, assets, key = (
-        f" ({about.currency})" if about.currency else "",
-        entry.assets,
-        f"portfolio-{entry.name}",
-    )
+    unit = f" ({about.currency})" if about.currency else ""
+    assets = entry.assets
+    key = f"portfolio-{entry.name}"
     periods: dict[Field, Any] = {
         Field("Return period (years)", "return_period", words.whole): entry.return_periods,
         Field(f"One earthquake{unit}", "event_loss"): entry.money.in_an_event,

@@ -8,7 +8,7 @@ from quakeyard.files.errors import InputError, listing, located, warn
 from quakeyard.files.measures import PGA, period_of
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.fragility.states import DamageStates, series_states, states_of
+from quakeyard.fragility.states import DamageStates, series_states, states_of, with_all_states
 from quakeyard.hazard.curve import HazardCurve, level_at
 from quakeyard.motion.intensity import scale_factors
 from quakeyard.response.lines import BREAKING
@@ -81,17 +81,7 @@ def _transformer(workspace: Workspace, case: Case, tank: str) -> Curve:
     }
     with located(f'the tank_curve of "{case.posts[0]}"'):
         parts["its tank"] = {BREAKING: workspace.failing(tank + case.ending)}
-    states = [state for state in STATES if any(state in each for each in parts.values())]
-
-    def reaching(curves: dict[str, Curve], state: str) -> Curve:
-        return next(curves[worse] for worse in STATES[STATES.index(state) :] if worse in curves)
-
-    return series_states(
-        {
-            name: DamageStates({state: reaching(each, state) for state in states})
-            for name, each in parts.items()
-        }
-    )
+    return series_states(with_all_states(parts, STATES))
 
 
 def _curve(workspace: Workspace, name: str) -> Curve:
@@ -100,11 +90,10 @@ def _curve(workspace: Workspace, name: str) -> Curve:
 
 
 def _response(workspace: Workspace, case: Case, hazards: dict[str, HazardCurve]) -> Response:
-    named, records = (
-        lines_of(workspace)[case.posts[0]],
-        analysis_of(workspace, case.records, case.site).records,
-    )
-    number, first = named.names.index(case.posts[0]), next(iter(hazards.values()), None)
+    named = lines_of(workspace)[case.posts[0]]
+    records = analysis_of(workspace, case.records, case.site).records
+    number = named.names.index(case.posts[0])
+    first = next(iter(hazards.values()), None)
     pga = level_at(first, workspace.target.annual_rate) if first and first.measure == PGA else _USUAL_PGA
     post, scales = named.line.posts[number], scale_factors(records, np.array([pga]), PGA)
     model, prefix = (named.line, f"{number} ") if named.conductors else (alone(post), "")
@@ -131,10 +120,8 @@ def _spectrum(workspace: Workspace, site: str) -> Spectrum | None:
 
 
 def _result(workspace: Workspace, name: str, case: Case) -> PostResult:
-    hazards, grid = (
-        hazards_of(workspace, case.records, case.site),
-        analysis_of(workspace, case.records, case.site).grid,
-    )
+    hazards = hazards_of(workspace, case.records, case.site)
+    grid = analysis_of(workspace, case.records, case.site).grid
     curve = under_hazards(name, _estimate(workspace, name), hazards, workspace.target, grid)
     if case.tank:
         return PostResult(**vars(curve), site=case.site)

@@ -140,7 +140,8 @@ def named_lines(
     posts: Mapping[str, keys.Post], conductors: Mapping[str, conductor_keys.Conductor]
 ) -> dict[str, NamedLine]:
     """The line of each post. A post with no conductor is a line of one."""
-    ties, lines = _ties(posts, conductors), dict[str, NamedLine]()
+    ties = _ties(posts, conductors)
+    lines = dict[str, NamedLine]()
     for end in posts:
         if end in lines or len(ties[end]) > 1:
             continue

@@ -44,7 +44,8 @@ _FIELD_POINTS = 70
 
 @made_once(keys.Scenario)
 def shaking(workspace: Workspace, entry: keys.Scenario) -> ShakingMap:
-    given, usual = _as_given(workspace, entry.name), "larger" if entry.shakemap or entry.stations else "mean"
+    given = _as_given(workspace, entry.name)
+    usual = "larger" if entry.shakemap or entry.stations else "mean"
     return InMean(given) if workspace.states_horizontal and (entry.horizontal or usual) == "larger" else given
 
 
@@ -173,7 +174,8 @@ def _ground_damage(
 
 @made_once(keys.Scenario)
 def on_the_map(workspace: Workspace, entry: keys.Scenario) -> Mapped:
-    sites, source = _sites(workspace, entry), shaking(workspace, entry.name)
+    sites = _sites(workspace, entry)
+    source = shaking(workspace, entry.name)
     if sites.own and isinstance(source, InMean):
         warn(
             "ShakeCast's curves go with the larger horizontal component. Leave out the key horizontal for "
@@ -204,7 +206,9 @@ def inspected(workspace: Workspace, entry: keys.Scenario) -> Inspected:
 def assessed(
     workspace: Workspace, entry: keys.Scenario, scenario: ScenarioResult, seen: Inspected
 ) -> Assessment:
-    source, mapped, found = shaking(workspace, entry.name), seen.mapped, seen.after
+    source = shaking(workspace, entry.name)
+    mapped = seen.mapped
+    found = seen.after
     sites, from_ground = mapped.sites, mapped.from_ground
     order, known = found.order, np.isfinite(found.probability)
     names, curves, measures, levels = (

@@ -17,7 +17,7 @@ from quakeyard.risk.after.aftermath import (
 from quakeyard.risk.after.findings import Finding, Period, finding_of, read_findings
 from quakeyard.risk.after.inspections import Inspected, Mapped
 from quakeyard.risk.after.sites import Sites
-from quakeyard.risk.after.visits import Place, next_visits
+from quakeyard.risk.after.visits import Place, consequences_at, next_visits
 from quakeyard.sections.scenarios import keys
 from quakeyard.sections.scenarios.results import Outlook, Spares, Stop
 from quakeyard.studies.workspace import Workspace
@@ -118,14 +118,6 @@ def _crews(entry: keys.Scenario, inspected: Inspected) -> dict[str, Place | None
     return places
 
 
-def _consequences(sites: Sites) -> Array:
-    """Each site's weight, times its load or else its value. One that has none counts as a middling one."""
-    for amounts in (sites.stakes.load, sites.stakes.value) if sites.stakes else ():
-        if (amounts > 0).any():
-            return sites.weights * np.nan_to_num(amounts, nan=np.nanmedian(amounts))
-    return sites.weights
-
-
 def stops(entry: keys.Scenario, inspected: Inspected) -> list[Stop] | None:
     if not entry.crews:
         return None
@@ -139,5 +131,5 @@ def stops(entry: keys.Scenario, inspected: Inspected) -> list[Stop] | None:
             arrives=visit.arrives,
             teaching=visit.teaching,
         )
-        for visit in next_visits(inspected, _consequences(sites), _crews(entry, inspected), *pace)
+        for visit in next_visits(inspected, consequences_at(sites), _crews(entry, inspected), *pace)
     ]

@@ -70,7 +70,8 @@ def _expected(outlook: Outlook, currency: str, has_reports: bool) -> list[str]:
 def night_answers(entry: Assessment, currency: str) -> list[str]:
     sites, answers = entry.sites, []
     if sites.finding:
-        count, likely = sum(map(bool, sites.finding)), int((sites.probability >= 0.5).sum())
+        count = sum(map(bool, sites.finding))
+        likely = int((sites.probability >= 0.5).sum())
         answers.append(
             f"With reports from {count:,} of {len(sites.name):,} sites, damage is more likely than not at "
             f"{likely:,}."
@@ -79,10 +80,8 @@ def night_answers(entry: Assessment, currency: str) -> list[str]:
     if entry.outlook:
         answers += _expected(entry.outlook, currency, bool(sites.finding))
     if (rows := moved_most(sites)) and sites.moved_by and sites.probability_before is not None:
-        before, now = (
-            words.percent(sites.probability_before[rows[0]]),
-            words.percent(sites.probability[rows[0]]),
-        )
+        before = words.percent(sites.probability_before[rows[0]])
+        now = words.percent(sites.probability[rows[0]])
         answers.append(
             f"Of the sites with no report, {sites.name[rows[0]]} has moved most, from {before} to {now}, "
             f"mainly by the report from {sites.moved_by[rows[0]]}."
@@ -103,9 +102,8 @@ def add_night(part: Part, entry: Assessment, key: str) -> None:
         part.tables.append(record_table(f"{key}-crews", "Where each crew goes next", fields, entry.stops))
         part.notes.append(
             "The crew that is free first takes the site that is worth most for each hour of travel and "
-            "inspection. "
-            "A site is worth its chance of damage times its weight, and times its load or else its value, "
-            "and also what it would teach of the others."
+            "inspection. A site is worth its chance of damage times its weight, and times its load or else "
+            "its value, and also what it would teach of the others."
         )
     if (rows := moved_most(sites)) and sites.moved_by and sites.probability_before is not None:
         fields = [

@@ -10,6 +10,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.geography import wrap_longitude
 from quakeyard.files.measures import axis_label
 from quakeyard.files.plain import plain
+from quakeyard.files.text import counted
 from quakeyard.report import words
 from quakeyard.report.layers import layer_files
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, record_table, text_field
@@ -30,7 +31,12 @@ _NAMED_ON_MAP = 5
 
 def _parts(entries: list[Assessment | ScenarioResult], about: About) -> list[Part]:
     parts = [_scenario(entry, len(entries) > 1, about.currency) for entry in entries]
-    templates = {name: own for e in entries if isinstance(e, Assessment) for name, own in e.templates.items()}
+    templates = {
+        name: categories
+        for e in entries
+        if isinstance(e, Assessment)
+        for name, categories in e.templates.items()
+    }
     parts[-1].tables += [category_table(name, templates[name]) for name in sorted(templates)]
     return parts
 
@@ -69,16 +75,17 @@ def _scenario(entry: ScenarioResult, several: bool, currency: str) -> Part:
         part.charts += law_charts([entry.attenuation])
     if kriging := entry.kriging:
         part.notes.append(
-            f"Leaving out one station at a time, the error in ln PGA is {kriging.kriged_error:.2f} "
-            "with kriging and "
-            f"{kriging.law_error:.2f} with the law alone, and the 90% intervals hold "
+            f"Leaving out one station at a time, the error in ln PGA is {kriging.kriged_error:.2f} with "
+            f"kriging and {kriging.law_error:.2f} with the law alone, and the 90% intervals hold "
             f"{kriging.coverage:.0%} of the stations."
         )
     return part
 
 
 def _add_sites(part: Part, entry: Assessment, key: str, opening: str, currency: str) -> None:
-    sites, total, unknown = entry.sites, len(entry.sites.name), entry.unknown
+    sites = entry.sites
+    total = len(entry.sites.name)
+    unknown = entry.unknown
     known = sites.probability[: total - unknown].tolist()
     if known and not (sites.finding or entry.stops):
         likely = sum(probability >= 0.5 for probability in known)
@@ -93,8 +100,7 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str, currency: 
         part.answers = [text if text.startswith(opening) else f"In {entry.name}, {text[0].lower()}{text[1:]}"]
     if unknown:
         part.answers.append(
-            f"The shaking is unknown at {unknown:,} site{'s' * (unknown > 1)}, "
-            "which must not be taken as safe."
+            f"The shaking is unknown at {counted(unknown, 'site')}, which must not be taken as safe."
         )
     measures = set(sites.measure)
     columns = {
@@ -104,8 +110,8 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str, currency: 
         Field("", "latitude"): sites.latitude,
         Field("", "longitude"): sites.longitude,
         text_field("Curve"): sites.curve,
-        Field("Weight" * (bool((sites.weight != 1).any())), "weight", words.exact): sites.weight,
-        text_field("Measure" * (len(measures) > 1), "measure"): sites.measure,
+        Field("Weight" if (sites.weight != 1).any() else "", "weight", words.exact): sites.weight,
+        text_field("Measure" if len(measures) > 1 else "", "measure"): sites.measure,
         Field(axis_label(sites.measure[0]) if len(measures) == 1 else "Shaking", "median"): sites.median,
         Field("σ", "sigma", lambda sigma: words.number(sigma, 2)): sites.sigma,
         Field("", "probability"): sites.probability,
@@ -154,10 +160,9 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str, currency: 
         )
     part.charts.append(chart)
     part.notes.append(
-        "Probabilities are averaged over the uncertainty σ of the log shaking at each site. "
-        "Sites are ranked by their weight times "
-        "their chance of failure or, where a curve has damage states, of moderate damage or worse. "
-        "Templates give upper bounds."
+        "Probabilities are averaged over the uncertainty σ of the log shaking at each site. Sites are "
+        "ranked by their weight times their chance of failure or, where a curve has damage states, of "
+        "moderate damage or worse. Templates give upper bounds."
     )
     if sites.level:
         part.notes.append(

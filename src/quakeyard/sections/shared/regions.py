@@ -35,7 +35,8 @@ def regional_shaking(
     workspace: Workspace, entry: Regional, assets: Sequence[Asset], *, given: bool, annual: bool = True
 ) -> RegionalShaking:
     """From the entry's fields if they are `given`, and else from the study's sources."""
-    places, measure = exposed_places(assets), shared_measure(assets) or PGA
+    places = exposed_places(assets)
+    measure = shared_measure(assets) or PGA
     if given:
         path = workspace.path(entry.fields or "")
         keys: Any = {"reach": entry.fields_reach, "years": entry.years, "magnitude": entry.magnitude or 0.0}

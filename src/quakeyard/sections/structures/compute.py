@@ -84,15 +84,15 @@ class Analysed:
 
 @made_once(keys.Structure)
 def _analysed(workspace: Workspace, entry: keys.Structure) -> Analysed:
-    flexing, suite, levels = (
-        model_of(workspace, entry.name),
-        scaled_suite(workspace, entry.records),
-        workspace.levels,
-    )
+    flexing = model_of(workspace, entry.name)
+    suite = scaled_suite(workspace, entry.records)
+    levels = workspace.levels
     peaks = np.hstack([*flexing.peaks(suite, np.ones((len(suite), 1))).values()])
     # The model is linear, so one run of a record gives its demand at every level.
     demands = scale_factors(suite, levels, workspace.measure)[:, :, None] * peaks[:, None, :]
-    records, parts, described = np.repeat(np.arange(len(suite)), levels.size), {}, []
+    records = np.repeat(np.arange(len(suite)), levels.size)
+    parts = {}
+    described = []
     for demand, values in zip(entry.demands, np.moveaxis(demands, 2, 0), strict=True):
         with located(f'demand "{demand.name}"'):
             if not values.min() > 0:
@@ -126,11 +126,15 @@ def _analysed(workspace: Workspace, entry: keys.Structure) -> Analysed:
 @remembered
 def _at_site(workspace: Workspace, name: str, site: str) -> Curve:
     """Each state from a surface, on which any demand may reach its limit."""
-    entry, own = workspace.find(keys.Structure, name), _analysed(workspace, name)
+    entry = workspace.find(keys.Structure, name)
+    analysed = _analysed(workspace, name)
     model = model_of(workspace, name)
     limits = {
         state: Limit(
-            model, state, tuple((each.name, each.limits[state]) for each in own.demands), entry.beta_capacity
+            model,
+            state,
+            tuple((each.name, each.limits[state]) for each in analysed.demands),
+            entry.beta_capacity,
         )
         for state in entry.states
     }
@@ -172,7 +176,8 @@ def _under_hazards(workspace: Workspace, name: str, records: str) -> CurveResult
 
 @remembered
 def structure_result(workspace: Workspace, name: str) -> StructureResult:
-    own, model = _analysed(workspace, name), model_of(workspace, name)
+    analysed = _analysed(workspace, name)
+    model = model_of(workspace, name)
     beams = model.frame.assembly.points.values()
     records = workspace.find(Records, workspace.find(keys.Structure, name).records).name
     shapes = [
@@ -182,8 +187,8 @@ def structure_result(workspace: Workspace, name: str) -> StructureResult:
     return StructureResult(
         **vars(_under_hazards(workspace, name, records)),
         levels=workspace.levels,
-        demands=own.demands,
-        joint=own.joint,
+        demands=analysed.demands,
+        joint=analysed.joint,
         periods=model.modes.periods,
         mass_shares=model.modes.mass_shares,
         beams=[np.array([point[:2] for point in along]) for along in beams],

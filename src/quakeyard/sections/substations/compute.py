@@ -21,18 +21,20 @@ def _made(workspace: Workspace, entry: keys.Substation) -> Substation:
         if entry.template
         else {}
     )
-    for own in entry.categories:
-        if own.name not in categories and not (own.weight and own.curves):
+    for written in entry.categories:
+        if written.name not in categories and not (written.weight and written.curves):
             raise InputError(
-                f'the category "{own.name}" is not in a template, so it needs a weight and curves.'
+                f'the category "{written.name}" is not in a template, so it needs a weight and curves.'
             )
-        category = categories.get(own.name) or Category(own.name, own.weight or 0.0, ())
-        category = replace(category, parts=tuple(own.curves), assumption="") if own.curves else category
-        categories[own.name] = replace(category, weight=own.weight or category.weight)
+        category = categories.get(written.name) or Category(written.name, written.weight or 0.0, ())
+        category = (
+            replace(category, parts=tuple(written.curves), assumption="") if written.curves else category
+        )
+        categories[written.name] = replace(category, weight=written.weight or category.weight)
     return weighted_substation(
         list(categories.values()),
         workspace.curve,
-        f"weighted categories{f' of the {entry.template} template' * bool(entry.template)}",
+        f"weighted categories of the {entry.template} template" if entry.template else "weighted categories",
     )
 
 

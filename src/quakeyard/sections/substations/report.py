@@ -15,7 +15,7 @@ def category_table(name: str, categories: list[CategoryResult]) -> Table:
         text_field("Assumed", "assumption"),
     ]
     rows = [[each.name, each.weight / total, "; ".join(each.curves), each.assumption] for each in categories]
-    scaled = f". The weights add to {total:g}, and are scaled to 1" * (abs(total - 1) > 1e-9)
+    scaled = f". The weights add to {total:g}, and are scaled to 1" if abs(total - 1) > 1e-9 else ""
     return Table(f"categories-{name}", f"The categories of {name}{scaled}", fields, rows)
 
 

@@ -30,8 +30,8 @@ def system_curve(workspace: Workspace, entry: keys.System) -> SystemCurve:
 
 
 def _curve_names(workspace: Workspace) -> Iterable[str]:
-    for name in filter(workspace.entries(ComponentKeys).__contains__, workspace.entries(keys.System)):
-        raise InputError(f'"{name}" names both a component and a system.')
+    if both := [name for name in workspace.entries(keys.System) if name in workspace.entries(ComponentKeys)]:
+        raise InputError(f'"{both[0]}" names both a component and a system.')
     return workspace.entries(keys.System)
 
 

@@ -23,8 +23,12 @@ def _members(entry: System) -> list[str]:
 def _parts(workspace: Workspace, name: str) -> list[str]:
     if system := workspace.entries(System).get(name):
         return list(dict.fromkeys(part for each in _members(system) for part in _parts(workspace, each)))
-    own = workspace.entries(Component).get(name)
-    return [f"{name} {number + 1}" for number in range(own.copies)] if own and own.copies else [name]
+    component = workspace.entries(Component).get(name)
+    return (
+        [f"{name} {number + 1}" for number in range(component.copies)]
+        if component and component.copies
+        else [name]
+    )
 
 
 def _branching(workspace: Workspace, entry: System, depth: int) -> Branching:
@@ -58,8 +62,8 @@ def symbol_of(workspace: Workspace, entry: System, name: str) -> Symbol:
     if name in entry.junctions:
         return "line" if name in (entry.source or ()) else "bus" if symbol_for(name) == "bus" else "junction"
     components = workspace.entries(Component)
-    own = components.get(name) or components.get(name.rpartition(" ")[0])
-    return symbol_for(name, own.curve or "" if own else "") or "part"
+    component = components.get(name) or components.get(name.rpartition(" ")[0])
+    return symbol_for(name, component.curve or "" if component else "") or "part"
 
 
 def links_and_symbols(workspace: Workspace, entry: System) -> tuple[list[tuple[str, str]], dict[str, Symbol]]:

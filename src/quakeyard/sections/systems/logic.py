@@ -35,7 +35,9 @@ def _with_poles(workspace: Workspace, curve: Curve, poles: int) -> Curve:
 
 
 def parts_named(workspace: Workspace, names: list[str]) -> list[Part]:
-    components, others, parts = workspace.entries(ComponentKeys), workspace.entries(keys.System), list[Part]()
+    components = workspace.entries(ComponentKeys)
+    others = workspace.entries(keys.System)
+    parts = list[Part]()
     for name in names:
         owner, _, number = name.rpartition(" ")
         if name in components:

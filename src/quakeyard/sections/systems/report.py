@@ -29,11 +29,9 @@ from quakeyard.studies.results import About
 _MOST_DIAGRAMS = 6
 _EXPLAINED = 4  # systems whose reasons are shown; the CSV files hold all
 _IMPORTANCE_NOTE = (
-    "If a system fails at the rate R, and at R₀ or R₁ when a part never or always fails, "
-    "then Fussell-Vesely is 1 − R₀/R, "
-    "risk reduction is R/R₀ and Birnbaum is R₁ − R₀, for shaking above the hazard curve's first level. "
-    "Cut sets overlap, "
-    "so their shares can add to more than 100%."
+    "If a system fails at the rate R, and at R₀ or R₁ when a part never or always fails, then "
+    "Fussell-Vesely is 1 − R₀/R, risk reduction is R/R₀ and Birnbaum is R₁ − R₀, for shaking above the "
+    "hazard curve's first level. Cut sets overlap, so their shares can add to more than 100%."
 )
 
 
@@ -108,8 +106,12 @@ def _diagram(entry: SystemResult | FaultTreeResult, drawing: Drawing) -> Schemat
     if shares:
         site = f" at {cases[0].hazard}" if isinstance(cases[0], SystemRisk) else ""
         title += f". Shades and figures give the share of the risk{site} that would go if a part never failed"
-        title += ", and for a group its leading part's" * any(len(node.parts) > 1 for node in drawing.nodes)
-    title += ". Wires join only at a dot" * (drawing.kind == "one-line")
+        title += (
+            ", and for a group its leading part's"
+            if any(len(node.parts) > 1 for node in drawing.nodes)
+            else ""
+        )
+    title += ". Wires join only at a dot" if drawing.kind == "one-line" else ""
     return Schematic(title, nodes, drawing.wires, drawing.captions)
 
 

@@ -31,10 +31,8 @@ def tree_drawing(workspace: Workspace, entry: System) -> Drawing | None:
     def lay(twig: Twig, x: float, y: float) -> None:
         """Its first input is level with it, and the others are below."""
         is_chosen = twig.kind == "sequence" and twig.label == entry.sequence
-        label, parts = (
-            f"► {twig.label}" if is_chosen else twig.label,
-            [twig.label] if twig.kind == "event" else [],
-        )
+        label = f"► {twig.label}" if is_chosen else twig.label
+        parts = [twig.label] if twig.kind == "event" else []
         symbol = {"gate": "part", "sequence": "end", "branch": "way"}.get(twig.kind, twig.kind)
         drawing.nodes.append(Node(name=label, symbol=symbol, x=x, y=y, parts=parts))  # type: ignore[arg-type]
         row = y

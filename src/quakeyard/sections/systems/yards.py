@@ -28,18 +28,9 @@ from quakeyard.studies.workspace import Workspace, made_once, matching, remember
 from quakeyard.systems.assets import Asset, State, curves_of, shared_measure
 from quakeyard.systems.logic.parts import Component, Part
 from quakeyard.systems.yards.one_line import STAGES
+from quakeyard.systems.yards.times import usual_times
 from quakeyard.systems.yards.yard import LoadedYard, Switchyard
 
-_DAY, _WEEK = 24.0, 168.0
-# Illustrative: a crew's hours to replace a part, and the hours until a new one arrives.
-USUAL_TIMES = {
-    "transformer": (10 * _DAY, 26 * _WEEK),
-    "breaker": (2 * _DAY, 8 * _WEEK),
-    "switch": (12.0, 2 * _WEEK),
-    "instrument": (8.0, 2 * _WEEK),
-    "arrester": (4.0, _WEEK),
-}
-_OTHER_TIMES = (_DAY, _WEEK)
 _SHOWN_RATE = 1 / 475
 _REPAIR_KEYS = ("kind", "repair_time", "lead_time", "repair_cost")
 
@@ -80,7 +71,7 @@ def switchyard(workspace: Workspace, entry: System) -> tuple[Switchyard, Stores]
     for part, _ in placed:
         keys = _keys_of(workspace, part)
         symbol = symbol_of(workspace, entry, part.name)
-        work, lead = USUAL_TIMES.get(keys.kind or symbol, USUAL_TIMES.get(symbol, _OTHER_TIMES))
+        work, lead = usual_times(keys.kind or symbol, symbol)
         work = work if keys.repair_time is None else keys.repair_time / HOUR
         lead_times.append(lead if keys.lead_time is None else keys.lead_time / HOUR)
         if keys.repair_time is None or keys.lead_time is None:
@@ -121,8 +112,7 @@ def loaded_yard(workspace: Workspace, entry: System) -> LoadedYard:
         ]
         raise InputError(
             f"with nothing damaged it cannot serve {loaded.shortfall():g} MW of the load at "
-            f"{listing(short)}. "
-            "Check its ratings, its links and what is normally open."
+            f"{listing(short)}. Check its ratings, its links and what is normally open."
         )
     return loaded
 
@@ -152,7 +142,8 @@ def simulation_of(workspace: Workspace, name: str, shaking: Fields) -> StagedSim
 
 @remembered
 def by_year(workspace: Workspace, name: str, site: str) -> StagedSimulation:
-    assets, hazard = loaded_yard(workspace, name).assets, hazard_curve(workspace, site)
+    assets = loaded_yard(workspace, name).assets
+    hazard = hazard_curve(workspace, site)
     require_same_measure("the yard", shared_measure(assets), "the hazard", hazard.measure)
     if fixed := [asset.name for asset in assets if isinstance(asset.curves[0], FixedProbability)]:
         warn(f"A fixed probability is taken for each earthquake that may break anything: {listing(fixed)}.")

@@ -114,12 +114,14 @@ class Contents:
         falling = np.broadcast_to(
             self.falling.mean(axis=1)[:, None], (len(FALLING), *self.failed.shape[1::2])
         )
-        own = np.average(self.failed, 2, self.shares) * (not secured)
+        by_motion = np.average(self.failed, 2, self.shares) * (not secured)
         # The ordering method takes modes as independent. These two come from the same histories, and an item
         # that overturns has not slid off, so sliding counts among the records in which it stands.
         both = np.array([item.slides_as_it_rocks for item in self.items])[:, None]
-        own[1] = np.where(both, np.minimum(own[1] / np.maximum(1 - own[0], 1e-12), 1), own[1])
-        each = np.concatenate([own, falling])
+        by_motion[1] = np.where(
+            both, np.minimum(by_motion[1] / np.maximum(1 - by_motion[0], 1e-12), 1), by_motion[1]
+        )
+        each = np.concatenate([by_motion, falling])
         return each * ~np.isnan(self.damage)[:, :, None]
 
     def mode_probabilities(self, order: str, secured: bool = False) -> Array:
@@ -140,7 +142,8 @@ class Contents:
         """By the product rule: the probability that anything fails, and the expected number of things
         that do.
         """
-        counts, each = np.array([item.count for item in self.items])[:, None], any_of(self.probabilities())
+        counts = np.array([item.count for item in self.items])[:, None]
+        each = any_of(self.probabilities())
         return any_of(each[counts[:, 0] > 0], counts[counts[:, 0] > 0]), (each * counts).sum(axis=0)
 
     def outcomes(self) -> tuple[Array, Array]:
@@ -148,7 +151,8 @@ class Contents:
 
         All items go through the same record and share one ceiling, and each takes its worst damage.
         """
-        damage, shares = np.nan_to_num(self.damage), self.values / self.values.sum()
+        damage = np.nan_to_num(self.damage)
+        shares = self.values / self.values.sum()
         losses, chances = [], []
         for fallen in map(np.array, product((False, True), repeat=len(FALLING))):
             chance = np.where(fallen[:, None, None], self.falling, 1 - self.falling).prod(axis=0)

@@ -107,7 +107,8 @@ def _modes(row: dict[str, Any]) -> list[str]:
 
 
 def item_from_row(row: dict[str, Any]) -> Item:
-    modes, defaults = _modes(row), {mode: ratio for mode, (_, ratio) in FALLING.items()}
+    modes = _modes(row)
+    defaults = {mode: ratio for mode, (_, ratio) in FALLING.items()}
     damage = tuple(row.get(f"{mode}_damage", defaults.get(mode)) if mode in modes else None for mode in MODES)
     overturning, sliding, liftoff = None, None, math.inf
     if "width" in row and "height" in row:
@@ -127,10 +128,8 @@ def _elevations(row: dict[str, Any]) -> list[Elevation]:
     """A loose item with no friction rocks about the edge nearest to its centre of mass, on its most slender
     side. Any other is shaken along both sides.
     """
-    sides, height = (
-        [side for side in ("width", "depth") if side in row],
-        row.get("centre_height", row["height"] / 2),
-    )
+    sides = [side for side in ("width", "depth") if side in row]
+    height = row.get("centre_height", row["height"] / 2)
     blocks = [Block(row[side] / 2, height, row.get(f"offset_{side}", 0.0)) for side in sides]
     anchors: list[Anchors | None] = [None] * len(blocks)
     variants: list[tuple[Anchors, ...]] = [()] * len(blocks)

@@ -154,7 +154,8 @@ def _from_tables(
         if is_sira
         else _Units()
     )
-    components, by_type = rows("components", given), dict[str, list[Row]]()
+    components = rows("components", given)
+    by_type = dict[str, list[Row]]()
     for row in rows("states", given):
         by_type.setdefault(row["type"], []).append(_with_function(row, given))
     for row in components:
@@ -220,8 +221,7 @@ def _named_once(states: list[Row], is_sira: bool) -> list[Row]:
                 raise InputError(twice)
             warn(
                 f"{twice} As in SIRA, this row's curve goes with the earlier row's damage ratio and "
-                "functionality. "
-                "If two states are meant, rename one: the loss may then be much higher."
+                "functionality. If two states are meant, rename one: the loss may then be much higher."
             )
             named[row["state"]] = row | {key: earlier[key] for key in ("damage_ratio", "functionality")}
     return list(named.values())
@@ -283,8 +283,8 @@ def _warn_of_departures(assets: list[Asset], outputs: list[Terminal]) -> None:
     """From what SIRA would give."""
 
     def crosses(asset: Asset) -> bool:
-        own = [state.curve(_LEVELS) for state in asset.states]
-        return bool(own) and (asset.reached(_LEVELS) - own).max() > 0.01
+        stated = [state.curve(_LEVELS) for state in asset.states]
+        return bool(stated) and (asset.reached(_LEVELS) - stated).max() > 0.01
 
     if crossing := [asset.name for asset in assets if crosses(asset)]:
         warn(

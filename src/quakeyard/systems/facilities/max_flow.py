@@ -63,8 +63,8 @@ def max_flows(
     for sample in range(len(functionality)):
         for problem in range(len(caps)):
             for link in range(owners.size):
-                own = sizes[link] * functionality[sample, owners[link]] if owners[link] >= 0 else np.inf
-                room[2 * link], room[2 * link + 1] = min(caps[problem, link], own), 0.0
+                carried = sizes[link] * functionality[sample, owners[link]] if owners[link] >= 0 else np.inf
+                room[2 * link], room[2 * link + 1] = min(caps[problem, link], carried), 0.0
             flows[sample, problem] = augment(starts, arcs, heads, room, came_by, queue, np.inf)
     return flows
 

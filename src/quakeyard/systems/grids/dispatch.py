@@ -101,7 +101,9 @@ class Dispatcher:
         from scipy import sparse
 
         self.circuit, self._highs = circuit, highspy.Highs()
-        buses, branches, plants = circuit.loads.size, len(circuit.ends), circuit.capacities.size
+        buses = circuit.loads.size
+        branches = len(circuit.ends)
+        plants = circuit.capacities.size
         rows = np.repeat(np.arange(branches), 2)
         leaving = sparse.csr_array(
             (np.tile([1.0, -1.0], branches), (rows, circuit.ends.ravel())), (branches, buses)

@@ -27,17 +27,19 @@ def pattern_of(count: int, ends: Array) -> tuple[Array, Pattern]:
     links = sparse.coo_array((np.ones(len(ends)), tuple(ends.T.astype(np.int32))), (count, count))
     matrix = sparse.csc_array(links + links.T + sparse.eye_array(count) * 4 * (len(ends) + 1))
     numbers = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).perm_c
-    own = numbers[ends].astype(np.int64)
-    low, high = own.min(axis=1), own.max(axis=1)
+    renumbered = numbers[ends].astype(np.int64)
+    low = renumbered.min(axis=1)
+    high = renumbered.max(axis=1)
     below: list[set[int]] = [set() for _ in range(count)]
     for column, row in zip(low[low < high].tolist(), high[low < high].tolist(), strict=True):
         below[column].add(row)
     for rows in filter(None, below):
         below[min(rows)] |= rows - {min(rows)}
-    sizes, filled = list(map(len, below)), np.array([row for each in below for row in sorted(each)], np.int64)
+    sizes = list(map(len, below))
+    filled = np.array([row for each in below for row in sorted(each)], np.int64)
     columns = np.repeat(np.arange(count), sizes)
     slots = np.where(low < high, np.searchsorted(columns * count + filled, low * count + high), filled.size)
-    parts = own[:, 0], own[:, 1], slots, np.cumsum([0, *sizes]), filled, columns
+    parts = renumbered[:, 0], renumbered[:, 1], slots, np.cumsum([0, *sizes]), filled, columns
     return numbers, Pattern(*(each.astype(np.uint32) for each in parts))
 
 

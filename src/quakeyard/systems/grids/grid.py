@@ -50,8 +50,8 @@ class Grid:
 
     @cached_property
     def _buses(self) -> dict[str, int]:
-        own = {name: index for index, name in enumerate(self._names) if self._kinds[index] == "bus"}
-        return {alias: own[name] for name, others in self._aliases.items() for alias in others} | own
+        named = {name: index for index, name in enumerate(self._names) if self._kinds[index] == "bus"}
+        return {alias: named[name] for name, others in self._aliases.items() for alias in others} | named
 
     def _bus(self, name: str) -> int:
         if (
@@ -96,6 +96,10 @@ def layout_of(grid: Grid) -> Layout:
 
 def own_names(labels: list[tuple[Any, str]], reserved: Iterable[str] = ()) -> list[str]:
     """An element's own name if it has one to itself, or else its table and index."""
-    own = [str(name) if isinstance(name, str | int) and name != "" else fallback for name, fallback in labels]
-    counts = Counter([*own, *reserved])
-    return [name if counts[name] == 1 else fallback for name, (_, fallback) in zip(own, labels, strict=True)]
+    preferred = [
+        str(name) if isinstance(name, str | int) and name != "" else fallback for name, fallback in labels
+    ]
+    counts = Counter([*preferred, *reserved])
+    return [
+        name if counts[name] == 1 else fallback for name, (_, fallback) in zip(preferred, labels, strict=True)
+    ]

@@ -80,7 +80,9 @@ def _statements(text: str, name: str) -> Iterator[tuple[int, str]]:
         if first in ";,\n":
             if statement := "".join(pieces).strip():
                 yield line, statement
-            pieces, line, start = [], line + text.count("\n", start, position), position
+            pieces = []
+            line = line + text.count("\n", start, position)
+            start = position
         else:
             depth += (first in "[({") - (first in "])}")
             pieces.append(" " if first in "%#." else mark[0])

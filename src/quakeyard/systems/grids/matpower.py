@@ -68,7 +68,8 @@ def _table(case: dict[str, Any], key: str) -> Array:
 def _positions(numbers: Array, bus: Array, key: str) -> Array:
     order = np.argsort(bus[:, _NUMBER])
     found = order[np.searchsorted(bus[order, _NUMBER], numbers).clip(max=len(bus) - 1)]
-    for row, *_ in np.argwhere(wrong := bus[found, _NUMBER] != numbers)[:1]:
+    if (wrong := bus[found, _NUMBER] != numbers).any():
+        row = np.argwhere(wrong)[0, 0]
         raise InputError(f'row {row + 1} of "{key}" names bus {numbers[wrong][0]:g}, which is not in "bus".')
     return found
 
@@ -82,12 +83,14 @@ def grid_of_case(case: dict[str, Any]) -> Grid:
     numbers = [f"{number:.15g}" for number in bus[:, _NUMBER]]
     require_unique("bus", numbers)
     ends = np.vstack([_positions(branch[:, :2], bus, "branch"), _positions(dc[:, :2], bus, "dcline")])
-    homes, is_dc = _positions(gen[:, 0], bus, "gen"), np.arange(len(ends)) >= len(branch)
+    homes = _positions(gen[:, 0], bus, "gen")
+    is_dc = np.arange(len(ends)) >= len(branch)
     branch = np.vstack([branch[:, : _WIDTHS["branch"]], _as_branches(dc)])
     buses = bus[:, _TYPE] != _ISOLATED
     branches = (branch[:, _BRANCH_STATUS] != 0) & buses[ends].all(axis=1)
     plants = (gen[:, _PLANT_STATUS] > 0) & buses[homes]
-    place, taps = np.cumsum(buses) - 1, np.where(branch[:, _TAP] == 0, 1.0, branch[:, _TAP])
+    place = np.cumsum(buses) - 1
+    taps = np.where(branch[:, _TAP] == 0, 1.0, branch[:, _TAP])
     with np.errstate(divide="ignore"):
         susceptances = base[0] / (branch[:, _REACTANCE] * taps)
     circuit = Circuit(
@@ -120,24 +123,27 @@ def grid_of_case(case: dict[str, Any]) -> Grid:
         for each in _given(case, key, table, len(dc) * (key == "branch"))
     ]
     labels = [(given[index], fallbacks[index]) for index in np.flatnonzero(kept)]
-    names, own = own_names(labels, reserved=numbers), np.array(numbers)[buses].tolist()
+    names = own_names(labels, reserved=numbers)
+    file_numbers = np.array(numbers)[buses].tolist()
     aliases = {
         number: tuple(dict.fromkeys([name, fallback]))
-        for number, name, (_, fallback) in zip(own, names, labels, strict=False)
+        for number, name, (_, fallback) in zip(file_numbers, names, labels, strict=False)
     }
     return Grid(
-        circuit, own + names[len(own) :], kinds[kept].tolist(), np.full((len(own), 2), np.nan), aliases
+        circuit,
+        file_numbers + names[len(file_numbers) :],
+        kinds[kept].tolist(),
+        np.full((len(file_numbers), 2), np.nan),
+        aliases,
     )
 
 
 def _as_branches(dc: Array) -> Array:
     """DC lines have no susceptance. Their losses and their least power are left out."""
     rows = np.zeros((len(dc), _WIDTHS["branch"]))
-    rows[:, _REACTANCE], rows[:, _RATING], rows[:, _BRANCH_STATUS] = (
-        np.inf,
-        dc[:, _DC_MOST].clip(0),
-        dc[:, _DC_STATUS],
-    )
+    rows[:, _REACTANCE] = np.inf
+    rows[:, _RATING] = dc[:, _DC_MOST].clip(0)
+    rows[:, _BRANCH_STATUS] = dc[:, _DC_STATUS]
     return rows
 
 

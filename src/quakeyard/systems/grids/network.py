@@ -65,7 +65,8 @@ class GridNetwork:
         size = min(_WORK_PER_TASK // len(self.assets) + 1, _MOST_STATES)
         cuts = np.flatnonzero(np.diff(np.cumsum(wanted[rows].sum(axis=1)) // size, prepend=-1))
         parts = [rows[start:end] for start, end in pairwise([*cuts, rows.size])]
-        solve, shed = shed_by_dispatch if self.dispatch else _connected_in_turn, np.zeros(out.shape)
+        solve = shed_by_dispatch if self.dispatch else _connected_in_turn
+        shed = np.zeros(out.shape)
         tasks = [Task(solve, (self.circuit, out[part], wanted[part], enough)) for part in parts]
         for part, found in zip(parts, run_tasks("Power flow", tasks), strict=True):
             shed[part] = found

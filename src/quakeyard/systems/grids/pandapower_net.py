@@ -80,7 +80,9 @@ def _require_plain_data(document: Any, name: str) -> None:
         item = pending.pop()
         if isinstance(item, dict):
             if "_module" in item:
-                kind, module, content = str(item.get("_class")), str(item["_module"]), item.get("_object")
+                kind = str(item.get("_class"))
+                module = str(item["_module"])
+                content = item.get("_object")
                 is_number = module == "numpy" and re.fullmatch(r"(u?int|float|bool)_?\d*|array", kind)
                 if not (
                     is_number
@@ -192,11 +194,10 @@ def _branches(net: Any, number: dict[int, int], matrix: Array, spans: dict[str, 
     for position, (index, row) in enumerate(net.trafo3w.iterrows()):
         for order, side in enumerate(_WINDINGS):
             if row.in_service and are_joined("t3", index, row[f"{side}_bus"]):
-                bus, physics = (
-                    number[row[f"{side}_bus"]],
-                    values("trafo3w", order * len(net.trafo3w) + position),
-                )
-                ends, rating = (star, bus) if order else (bus, star), _loaded(row, row[f"sn_{side}_mva"])
+                bus = number[row[f"{side}_bus"]]
+                physics = values("trafo3w", order * len(net.trafo3w) + position)
+                ends = (star, bus) if order else (bus, star)
+                rating = _loaded(row, row[f"sn_{side}_mva"])
                 yield _Branch(None, f"trafo3w {index} {side}", "winding", ends, *physics, rating)
         star += bool(row.in_service)
 

@@ -163,7 +163,8 @@ def _ratio(code: float, winding: Record, kilovolts: float) -> float:
 def _read_transformer(records: Records, case: _Case, first: Record) -> None:
     buses = [case.bus(first, index) for index in range(3 if first.number(2, 0) else 2)]
     impedances, *windings = (records.next("transformer") for _ in range(len(buses) + 1))
-    name, status = f"trafo {'-'.join(map(str, buses))}-{first.text(3, '1')}", first.number(11, 1)
+    name = f"trafo {'-'.join(map(str, buses))}-{first.text(3, '1')}"
+    status = first.number(11, 1)
     ratios = [
         _ratio(first.number(4, 1), each, case.buses[bus][1])
         for each, bus in zip(windings, buses, strict=True)
@@ -197,7 +198,8 @@ def _read_dc_lines(records: Records, case: _Case) -> None:
     """A line of two terminals has no rating, so it carries up to its schedule. A VSC line goes either way."""
     for line in records.section("two-terminal DC") if records.waiting else ():
         ends = [case.bus(records.next("two-terminal DC"), 0) for _ in ("rectifier", "inverter")]
-        mode, demand = line.number(1, 0), abs(line.number(3))
+        mode = line.number(1, 0)
+        demand = abs(line.number(3))
         power = demand * line.number(4) / 1000 if mode == 2 else demand  # from amperes and kV
         case.dc_lines.append((f"dc {line.text(0)}", [*ends, mode != 0, *[0] * 7, power]))
     for line in records.section("VSC") if records.waiting else ():

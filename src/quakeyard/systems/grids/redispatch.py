@@ -68,10 +68,8 @@ def _find_regions(net: Wiring, pattern: Pattern, work: Work) -> None:
     for bus in range(net.loads.size):
         work.region[bus] = work.island[bus]
     for line in range(net.dc_lines.size):
-        kept, joined = (
-            work.region[pattern.first[net.dc_lines[line]]],
-            work.region[pattern.second[net.dc_lines[line]]],
-        )
+        kept = work.region[pattern.first[net.dc_lines[line]]]
+        joined = work.region[pattern.second[net.dc_lines[line]]]
         if kept != joined and _is_live(net, pattern, work, line):
             for bus in range(net.loads.size):
                 if work.region[bus] == joined:
@@ -100,8 +98,11 @@ def _start(net: Wiring, pattern: Pattern, work: Work) -> None:
         work.sums[work.region[bus], 1] += work.capacity[bus]
         work.sums[work.region[bus], 2] += work.capacity[bus] * net.usual[bus]
     for bus in range(buses):
-        own = work.region[bus]
-        load, capacity, usual, share = work.sums[own, 0], work.sums[own, 1], work.sums[own, 2], net.usual[bus]
+        region = work.region[bus]
+        load = work.sums[region, 0]
+        capacity = work.sums[region, 1]
+        usual = work.sums[region, 2]
+        share = net.usual[bus]
         work.served[bus] = max(net.loads[bus], 0.0) * (capacity / load if capacity < load else 1.0)
         if capacity <= load:
             share = 1.0
@@ -175,13 +176,13 @@ def _list_moves(net: Wiring, pattern: Pattern, work: Work, lp: Program, region: 
 @inlined
 def _fill_row(net: Wiring, pattern: Pattern, work: Work, lp: Program, members: int, row: int) -> None:
     """From `work.angles`, which holds what a megawatt put in at each bus adds to the row."""
-    for own in range(members):
-        member = np.int64(work.members[own])
+    for position in range(members):
+        member = np.int64(work.members[position])
         if member < net.loads.size:
-            lp.rows[row, own] = work.angles[member]
+            lp.rows[row, position] = work.angles[member]
         else:
             branch = net.dc_lines[member - net.loads.size]
-            lp.rows[row, own] = work.angles[pattern.second[branch]] - work.angles[pattern.first[branch]]
+            lp.rows[row, position] = work.angles[pattern.second[branch]] - work.angles[pattern.first[branch]]
 
 
 @inlined
@@ -289,7 +290,9 @@ def _shed(net: Wiring, pattern: Pattern, work: Work, lp: Program) -> float:
     joined = _next_joined(net, pattern, work, -1)
     for _ in range(net.loads.size + 1):
         if joined >= 0:  # its islands do not balance yet
-            region, branch, joined = joined, -1, _next_joined(net, pattern, work, joined)
+            region = joined
+            branch = -1
+            joined = _next_joined(net, pattern, work, joined)
         else:
             branch = _most_overloaded(net, pattern, work, -1)
             is_done = branch < 0
@@ -318,7 +321,10 @@ def shed_in_turn(
 
     `out` is padded with −1. A row ends, with zeros, once no more than `enough` is shed.
     """
-    net, pattern, work, lp = Wiring(*wiring), Pattern(*shape), Work(*space), Program(*program)
+    net = Wiring(*wiring)
+    pattern = Pattern(*shape)
+    work = Work(*space)
+    lp = Program(*program)
     shed = np.zeros(out.shape)
     for row in range(len(out)):
         work.intact[:] = 1.0

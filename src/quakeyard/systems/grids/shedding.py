@@ -46,7 +46,8 @@ def _prepared(circuit: Circuit) -> tuple[Wiring, Pattern] | None:
     )
     shares, whole = [net.usual], (np.full((1, 1), -1), np.ones((1, 1), bool), 0.0)
     for share in _TIGHTER:  # any start is sound, so an unfinished search serves too
-        work, tight = empty_work(net, pattern), net._replace(ratings=share * net.ratings, usual=shares[-1])
+        work = empty_work(net, pattern)
+        tight = net._replace(ratings=share * net.ratings, usual=shares[-1])
         _quickly(tight, pattern, work, *whole, _MOST_LIMITS_TO_START)
         made = np.nan_to_num(work.injected + net.loads.clip(0))
         shares.append((made / np.maximum(work.capacity, 1e-9)).clip(0, 1))

@@ -52,9 +52,13 @@ def add_row(lp: Program, moves: int, count: int, value: float, low: float, high:
         if entry:
             for other in range(count):
                 lp.inverse[count, other] += entry * lp.inverse[row, other]
-    own = moves + count
-    lp.inverse[count, count], lp.basic[count] = -1.0, own
-    lp.value[own], lp.low[own], lp.high[own], lp.reduced[own], lp.side[own] = value, low, high, 0.0, 0.0
+    variable = moves + count
+    lp.inverse[count, count], lp.basic[count] = -1.0, variable
+    lp.value[variable] = value
+    lp.low[variable] = low
+    lp.high[variable] = high
+    lp.reduced[variable] = 0.0
+    lp.side[variable] = 0.0
 
 
 @inlined
@@ -62,8 +66,8 @@ def _leaving(lp: Program, count: int) -> int:
     """The row whose variable is furthest out of bounds, by the steepest edge, or −1."""
     found, worst = -1, 0.0
     for row in range(count):
-        own = lp.basic[row]
-        excess = max(lp.low[own] - lp.value[own], lp.value[own] - lp.high[own])
+        variable = lp.basic[row]
+        excess = max(lp.low[variable] - lp.value[variable], lp.value[variable] - lp.high[variable])
         if excess > FEASIBLE:
             length = 0.0
             for other in range(count):
@@ -86,38 +90,38 @@ def mix_rows(lp: Program, buses: int, count: int, weights: Array) -> None:
 
 @inlined
 def _sift(lp: Program, at: int, size: int) -> None:
-    ratio, own = lp.ratio[at], lp.heap[at]
+    ratio, variable = lp.ratio[at], lp.heap[at]
     while 2 * at + 1 < size:
         child = 2 * at + 1
         child += child + 1 < size and lp.ratio[child + 1] < lp.ratio[child]
         if lp.ratio[child] >= ratio:
             break
         lp.ratio[at], lp.heap[at], at = lp.ratio[child], lp.heap[child], child
-    lp.ratio[at], lp.heap[at] = ratio, own
+    lp.ratio[at], lp.heap[at] = ratio, variable
 
 
 @inlined
 def _entering(lp: Program, moves: int, count: int, direction: float, excess: float) -> int:
     """The cheapest variable that can take up the excess, or −1. Cheaper ones flip, and add to `column`."""
     size = 0
-    for own in range(moves + count):
-        gain = lp.slope[own] * lp.side[own] * direction
-        lp.ratio[size], lp.heap[size] = lp.reduced[own] * lp.side[own] / gain, own
+    for variable in range(moves + count):
+        gain = lp.slope[variable] * lp.side[variable] * direction
+        lp.ratio[size], lp.heap[size] = lp.reduced[variable] * lp.side[variable] / gain, variable
         size += gain > _LEAST_PIVOT
     for at in range(size // 2 - 1, -1, -1):
         _sift(lp, at, size)
     for row in range(count):
         lp.column[row] = 0.0
     while size:
-        own = lp.heap[0]
-        room = lp.high[own] - lp.low[own]
-        excess -= abs(lp.slope[own]) * room
+        variable = lp.heap[0]
+        room = lp.high[variable] - lp.low[variable]
+        excess -= abs(lp.slope[variable]) * room
         if excess <= FEASIBLE / 2:
-            return own
+            return variable
         for row in range(count):
-            lp.column[row] += _entry(lp, moves, row, own) * room * lp.side[own]
-        lp.value[own] = lp.high[own] if lp.side[own] > 0 else lp.low[own]
-        lp.side[own] = -lp.side[own]
+            lp.column[row] += _entry(lp, moves, row, variable) * room * lp.side[variable]
+        lp.value[variable] = lp.high[variable] if lp.side[variable] > 0 else lp.low[variable]
+        lp.side[variable] = -lp.side[variable]
         size -= 1
         lp.ratio[0], lp.heap[0] = lp.ratio[size], lp.heap[size]
         _sift(lp, 0, size)
@@ -161,16 +165,16 @@ def optimize(lp: Program, buses: int, moves: int, count: int) -> bool:
         target = min(max(lp.value[leaving], lp.low[leaving]), lp.high[leaving])
         direction = 1.0 if lp.value[leaving] > target else -1.0
         mix_rows(lp, buses, count, lp.inverse[row])
-        for own in range(moves):
-            lp.slope[own] = lp.mixed[lp.bus[own]] * lp.sign[own]
+        for variable in range(moves):
+            lp.slope[variable] = lp.mixed[lp.bus[variable]] * lp.sign[variable]
         for other in range(count):
             lp.slope[moves + other] = -lp.inverse[row, other]
         entering = _entering(lp, moves, count, direction, abs(lp.value[leaving] - target))
         if entering < 0:
             return False
         price = lp.reduced[entering] / lp.slope[entering]
-        for own in range(moves + count):
-            lp.reduced[own] -= price * lp.slope[own] * (lp.side[own] != 0)
+        for variable in range(moves + count):
+            lp.reduced[variable] -= price * lp.slope[variable] * (lp.side[variable] != 0)
         _pivot(lp, moves, count, row, entering, target)
         lp.reduced[leaving], lp.reduced[entering], lp.side[entering] = -price, 0.0, 0.0
         lp.side[leaving] = (

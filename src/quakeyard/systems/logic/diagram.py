@@ -173,7 +173,8 @@ def _shared_module(
 
 def _build(structure: Structure, walk: list[int], variables: list[int], manager: Any) -> Any:
     functions = {index: manager.var(level) for level, index in enumerate(variables)}
-    true, false = manager.true(), manager.false()
+    true = manager.true()
+    false = manager.false()
     for index in walk:
         if index not in functions:
             node = structure.gates[index]

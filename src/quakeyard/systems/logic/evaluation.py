@@ -26,9 +26,9 @@ def _sweep(decisions: Array, root: int, rows: Array, table: Array, width: int, w
             test = values[decisions[i, 0]]
             high = values[decisions[i, 1]]
             low = values[decisions[i, 2]]
-            own = values[first + i]
+            outcome = values[first + i]
             for j in range(count):
-                own[j] = test[j] * high[j] + (1 - test[j]) * low[j]
+                outcome[j] = test[j] * high[j] + (1 - test[j]) * low[j]
         for j in range(count):
             result[0, start + j] = values[root, j]
         if with_slopes:

@@ -62,7 +62,9 @@ def paths_of(model: Model, initiating_event: str | None) -> Iterator[Path]:
                 raise InputError(f"{tree.place}: a path of this event tree ends in no sequence.")
             yield path
             continue
-        step, rest, jumped = steps[0], steps[1:], replace(path, jumps=path.jumps + 1)
+        step = steps[0]
+        rest = steps[1:]
+        jumped = replace(path, jumps=path.jumps + 1)
         if path.jumps > _MOST_JUMPS:
             raise InputError(f"{step.place}: branches, rules or linked trees lead to each other in a cycle.")
         if step.tag == "fork":

@@ -83,7 +83,9 @@ class FaultTree:
             raise InputError(
                 f"an event tree needs one phase. Pick one: {listing(each.name for each in self._phases)}."
             )
-        curves, made, (phase,) = self._checked(curves), dict[str, Component](), self._phases
+        curves = self._checked(curves)
+        made = dict[str, Component]()
+        (phase,) = self._phases
         paths = list(paths_of(self._model, initiating_event))
         if any(path.formulas for path in paths) and any(path.expressions for path in paths):
             raise InputError("an event tree cannot collect both formulas and expressions.")
@@ -198,8 +200,8 @@ class _Builder:
     def _event(self, name: str, given: Part | None) -> Part:
         element = self.model.events[name]
         if name in self.model.groups:
-            own, *shared = self._causes(name, self.model.groups[name])
-            return series(given or own, *shared)
+            alone, *shared = self._causes(name, self.model.groups[name])
+            return series(given or alone, *shared)
         if given is not None:
             return given
         if element.tag == "define-house-event" and (name in self.phase.houses or not contents(element)):

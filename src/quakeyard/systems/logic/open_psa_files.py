@@ -30,7 +30,9 @@ class Model:
 
 
 def read_model(paths: Sequence[AnyPath]) -> Model:
-    model, scoped, read = Model(), list[tuple[Element, str]](), list[Path]()
+    model = Model()
+    scoped = list[tuple[Element, str]]()
+    read = list[Path]()
     keys: dict[tuple[bool, str], str] = {}  # by being a parameter, and by path
 
     def define(element: Element, scope: str, is_private: bool) -> str:

@@ -70,7 +70,8 @@ def _tested(*values: float) -> float:
     flows = np.array([[-rate, rate, 0], [0, 0, 0], [repair * (1 - by_repair), repair * by_repair, -repair]])
 
     def test(hours: float) -> np.ndarray:
-        passes, failed = (1 - by_test) * math.exp(-in_test * hours), np.array([0, 1 - found, found])
+        passes = (1 - by_test) * math.exp(-in_test * hours)
+        failed = np.array([0, 1 - found, found])
         return np.array([np.array([passes, 0, 0]) + (1 - passes) * failed, failed, expm(flows * hours)[2]])
 
     state = expm(flows * min(time, first))[0]

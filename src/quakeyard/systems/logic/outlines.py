@@ -58,7 +58,9 @@ def _transfers(twig: Twig) -> list[str]:
 
 def fault_tree_outlines(tree: FaultTree) -> list[Twig]:
     """The top of the tree, and then the gates that it transfers to, while there is room."""
-    outlines, drawn, waiting = list[Twig](), set[str](), [tree.top]
+    outlines = list[Twig]()
+    drawn = set[str]()
+    waiting = [tree.top]
     while waiting and (room := MOST_ROWS - sum(each.rows for each in outlines)) > 0:
         if (gate := waiting.pop(0)) in drawn or gate not in tree._model.events:
             continue

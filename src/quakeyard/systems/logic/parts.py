@@ -144,7 +144,8 @@ def connectivity(
     for a, b in (*pairs, (start, nodes[source]), (nodes[sink], end)):
         if a != b:
             out[a][b] = into[b][a] = None
-    by_index, queue = list(nodes), [(0, index) for index in nodes.values()]
+    by_index = list(nodes)
+    queue = [(0, index) for index in nodes.values()]
     while queue:
         cost, index = heapq.heappop(queue)
         if cost < (now := len(into[index]) * len(out[index])):
@@ -161,7 +162,8 @@ def connectivity(
                         for part in (arriving, by_index[index], leaving)
                         if isinstance(part, Component | Gate)
                     ]
-                    route, other = series(*path) if path else None, out[a].get(b)
+                    route = series(*path) if path else None
+                    other = out[a].get(b)
                     out[a][b] = (
                         route if b not in out[a] else parallel(route, other) if route and other else None
                     )

@@ -23,7 +23,9 @@ class Node(NamedTuple):
 
 def post_order(root: T, children: Callable[[T], Iterable[T]]) -> list[T]:
     """Everything below `root` once, children before their parents."""
-    order, seen, stack = [], {root}, [(root, iter(children(root)))]
+    order = []
+    seen = {root}
+    stack = [(root, iter(children(root)))]
     while stack:
         for child in stack[-1][1]:
             if child not in seen:
@@ -66,13 +68,16 @@ class Structure:
             last[child] = date
             if first.setdefault(child, date) == date and child in self.gates:
                 stack.append((child, iter(self.children(child))))
-        earliest, latest, modules = dict(first), dict(last), set()
+        earliest = dict(first)
+        latest = dict(last)
+        modules = set()
         for index in self.order:
             low = min(earliest[child] for child in self.children(index))
             high = max(latest[child] for child in self.children(index))
             if first[index] < low and high < left[index]:
                 modules.add(index)
-            earliest[index], latest[index] = min(low, first[index]), max(high, last[index])
+            earliest[index] = min(low, first[index])
+            latest[index] = max(high, last[index])
         return modules
 
     @cached_property
@@ -166,7 +171,8 @@ def _grouped(structure: Structure) -> Structure:
     together: dict[tuple[int, ...], list[int]] = {}
     for child, users in parents.items():
         together.setdefault(tuple(users), []).append(child)
-    gates, fresh = dict(structure.gates), max(structure.gates) + 1
+    gates = dict(structure.gates)
+    fresh = max(structure.gates) + 1
     stand_in: dict[int, int] = {}
     for owners, members in together.items():
         kinds = {gates[owner].kind for owner in owners}

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from quakeyard.files.arrays import Array, numbered
 from quakeyard.files.errors import require_range, warn
+from quakeyard.files.text import counted
 from quakeyard.fragility.curves import (
     Curve,
     all_breaks,
@@ -63,10 +64,7 @@ class SystemCurve(NetworkCurve):
         if not self._loadings.size:
             return "exact, on a decision diagram"
         rule = "quasi-Monte Carlo" if self._factors.is_sampled else "quadrature"
-        return (
-            f"decision diagram, with {rule} over {self._loadings.shape[1]} common "
-            f"factor{'s' * (self._loadings.shape[1] > 1)}"
-        )
+        return f"decision diagram, with {rule} over {counted(self._loadings.shape[1], 'common factor')}"
 
     @property
     def _breaks(self) -> tuple[float, ...]:
@@ -154,11 +152,9 @@ def system_fragility(system: Part, correlation: Correlation = 0.0) -> SystemCurv
     except TooLargeError:
         diagram = None
         warn(
-            f"The system is too large to solve exactly, so it is sampled {FALLBACK_SAMPLES:,} times. "
-            "Its standard error "
-            f"is at most {0.5 / FALLBACK_SAMPLES**0.5:.4f}, and probabilities below "
+            f"The system is too large to solve exactly, so it is sampled {FALLBACK_SAMPLES:,} times. Its "
+            f"standard error is at most {0.5 / FALLBACK_SAMPLES**0.5:.4f}, and probabilities below "
             f"{10 / FALLBACK_SAMPLES:g} are not resolved."
         )
-    count = len(structure.components)
-    source = f"a system of {count:,} component{'s' * (count > 1)}"
+    source = f"a system of {counted(len(structure.components), 'component')}"
     return SystemCurve(structure, diagram, loadings, measure=measure, source=source)

@@ -85,7 +85,8 @@ def _unserved_in_turn(wiring: tuple, out: Array, wanted: Array, deferring: bool)
     net = Wiring(*wiring)
     lost, room, left = np.zeros(out.shape), np.zeros(net.heads.size), np.zeros(net.ratings.size)
     came_by, queue = np.zeros(net.starts.size - 1, np.int64), np.zeros(net.starts.size - 1, np.int64)
-    carried, tree = np.zeros(left.size), came_by.copy()
+    carried = np.zeros(left.size)
+    tree = came_by.copy()
     for row in range(len(out)):
         for element in range(left.size):
             left[element], carried[element] = net.ratings[element], np.inf

@@ -41,8 +41,12 @@ class GridWithYards:
         Spans are closed switches. The last element is a plant of no size, which stands for no outage.
         """
         grid = self.circuit
-        buses, branches, plants = grid.loads.size, len(grid.ends), grid.capacities.size
-        ends, plant_buses, switches = grid.ends.copy(), grid.plant_buses.copy(), list[tuple[int, int]]()
+        buses = grid.loads.size
+        branches = len(grid.ends)
+        plants = grid.capacities.size
+        ends = grid.ends.copy()
+        plant_buses = grid.plant_buses.copy()
+        switches = list[tuple[int, int]]()
         count, numbers = buses, []
         for each in self.yards:
             joints, spans = each.yard.joints_and_spans
@@ -111,7 +115,8 @@ class GridWithYards:
     def lost_in_turn(self, out: Array, wanted: Array) -> Array:
         """An element with several broken parts comes back with the last of them."""
         network, elements = self._written_out[0], self._gaps[out]
-        nothing, rows = len(network.assets) - 1, np.arange(len(out))
+        nothing = len(network.assets) - 1
+        rows = np.arange(len(out))
         is_later = np.zeros((len(out), nothing + 1), bool)
         for column in elements.T[::-1]:
             again = is_later[rows, column] & (column >= 0)

@@ -1,9 +1,10 @@
 """A drawn yard as a `Network`: its parts, and the load that it loses at each stage of recovery."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.systems.assets import Asset, listed
 from quakeyard.systems.facilities.max_flow import SINK, SOURCE, arc_lists
 from quakeyard.systems.yards.flows import UNLIMITED, Wiring, unserved
-from quakeyard.systems.yards.one_line import OneLine, Span, Stage
+from quakeyard.systems.yards.one_line import STAGES, OneLine, Span, Stage
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,34 +46,49 @@ class Switchyard:
         return np.array([-1 if name in self.bypass else elements.get(name or "", -1) for name in self.nodes])
 
     @cached_property
-    def _spread(self) -> dict[Stage, Array]:
-        """For each stage, whether each asset's failure takes out each element."""
-        tables: dict[Stage, Array] = {}
-        for stage in ("breakers", "switches"):
-            felt = self.diagram.faults_felt(stage)
-            faults = [{fault for name in names for fault in felt[name]} for names in self.members]
-            tables[stage] = np.array([[name in each for each in faults] for name in self.nodes], np.float32)
-        return tables | {"crews": (self.gaps[:, None] == np.arange(len(self.members))).astype(np.float32)}
+    def _of_elements(self) -> "_Faults":
+        return _Faults(self, self.members)
+
+    @cached_property
+    def _of_nodes(self) -> "_Faults":
+        return _Faults(self, [(name,) for name in self.diagram.neighbours])
 
     def elements_out(self, failed: Array, stage: Stage) -> Array:
         """Rows × elements, from rows × assets."""
-        out = failed.astype(np.float32) @ self._spread[stage] > 0
-        if stage != "breakers":
-            return out
-        is_control = np.array([name is None for name in self.nodes])
-        uncleared = np.logical_and(failed[:, is_control].any(axis=1), failed[:, ~is_control].any(axis=1))
-        is_open = [not self.diagram.normally_open.isdisjoint(names) for names in self.members]
-        return out | uncleared[:, None] | np.array(is_open)
+        return self._of_elements.out(failed, stage)
 
     def nodes_out(self, failed: Collection[str], stage: Stage) -> set[str]:
         """The same for one state, by the names of assets and of nodes."""
-        broken = {node for asset, node in zip(self.assets, self.nodes, strict=True) if asset.name in failed}
-        if stage == "crews":
-            return {node for node in broken if node and node not in self.bypass}
-        if stage == "breakers" and None in broken and len(broken) > 1:
-            return set(self.diagram.neighbours)
-        out = {name for name, felt in self.diagram.faults_felt(stage).items() if not broken.isdisjoint(felt)}
-        return out | self.diagram.normally_open if stage == "breakers" else out
+        (out,) = self._of_nodes.out(np.array([[asset.name in failed for asset in self.assets]]), stage)
+        return set(compress(self.diagram.neighbours, out))
+
+
+class _Faults:
+    """Which groups of a yard's nodes its failed assets take out. A group goes out with any of its nodes."""
+
+    def __init__(self, yard: Switchyard, groups: Sequence[tuple[str, ...]]) -> None:
+        self._is_control = np.array([name is None for name in yard.nodes])
+        self._is_open = np.array([not yard.diagram.normally_open.isdisjoint(names) for names in groups])
+        self._spread: dict[Stage, Array] = {}
+        for stage in STAGES:
+            felt = yard.diagram.faults_felt(stage)
+            jumpered = yard.bypass if stage == "crews" else ()
+            faults = [
+                {fault for name in names for fault in felt[name]}.difference(jumpered) for names in groups
+            ]
+            self._spread[stage] = np.array(
+                [[name in each for each in faults] for name in yard.nodes], np.float32
+            )
+
+    def out(self, failed: Array, stage: Stage) -> Array:
+        """Until operators come, ties stay open, and with no control a fault takes out the whole yard."""
+        out = failed.astype(np.float32) @ self._spread[stage] > 0
+        if stage != "breakers":
+            return out
+        uncleared = np.logical_and(
+            failed[:, self._is_control].any(axis=1), failed[:, ~self._is_control].any(axis=1)
+        )
+        return out | uncleared[:, None] | self._is_open
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +151,8 @@ class LoadedYard:
 
     def lost_at(self, stage: Stage, failed: Array) -> Array:
         """For each row of failed assets."""
-        out, count = listed(self.yard.elements_out(failed, stage)), len(self.yard.members)
+        out = listed(self.yard.elements_out(failed, stage))
+        count = len(self.yard.members)
         first = np.broadcast_to(np.arange(out.shape[1]) == 0, out.shape)
         wiring = self._wiring._replace(elements=np.arange(count), limits=np.zeros(count))
         return unserved(wiring, out, first)[:, 0]

@@ -147,7 +147,8 @@ def curve_tables(key: str, entries: Sequence[Shape]) -> list[Table]:
     ]
     rows, points = [], []
     for entry in entries:
-        measure, interval = axis_label(entry.measure), plain(entry.intervals.get("median", [None, None]))
+        measure = axis_label(entry.measure)
+        interval = plain(entry.intervals.get("median", [None, None]))
         parts: Sequence[Shape | StateShape] = entry.states or [entry]
         for part in parts:
             state, source = part.name if entry.states else None, entry.source if part is parts[0] else None
@@ -188,8 +189,10 @@ def rival_chart(title: str, entries: Mapping[str, Shape], y_label: str = "Probab
         for style, (label, entry) in enumerate(entries.items())
         for each in curve_series(entry, label, style)
     ]
-    bands = ". Bands run from 5% to 95%" * any(entry.band is not None for entry in entries.values())
-    dots = "; markers are the data" * any(entry.observed.fractions.size for entry in entries.values())
+    bands = ". Bands run from 5% to 95%" if any(entry.band is not None for entry in entries.values()) else ""
+    dots = (
+        "; markers are the data" if any(entry.observed.fractions.size for entry in entries.values()) else ""
+    )
     return probability_chart(f"{title}{bands}{dots}", next(iter(entries.values())).measure, series, y_label)
 
 
@@ -198,8 +201,10 @@ def set_chart(entry: Shape, extra: Sequence[Series] = ()) -> Chart:
     x = entry.intensities
     if entry.states:
         series = [Series(s.name, x, s.probabilities, "line", s.lower, s.probabilities) for s in entry.states]
-        bounds = ". Lines are upper bounds, and bands reach down to the lower" * (
-            entry.states[0].lower is not None
+        bounds = (
+            ". Lines are upper bounds, and bands reach down to the lower"
+            if entry.states[0].lower is not None
+            else ""
         )
         title = f"{entry.name}: damage states{bounds}"
         return probability_chart(title, entry.measure, [*series, *extra], "Probability of reaching the state")
@@ -231,7 +236,10 @@ def risk_bars(about: About, entries: Sequence[CurveResult]) -> list[Any]:
     if not 1 < len(cases) <= 16:
         return []
     several = len({risk.hazard for _, risk in cases}) > 1
-    names = [name + f" at {risk.hazard}" * several + " (at most)" * risk.upper_bound for name, risk in cases]
+    names = [
+        name + (f" at {risk.hazard}" if several else "") + (" (at most)" if risk.upper_bound else "")
+        for name, risk in cases
+    ]
     values = [
         [100 * p for p in (risk.probability, *(risk.probability_interval or [risk.probability] * 2))]
         for _, risk in cases

@@ -55,17 +55,17 @@ def shape_of(name: str, estimate: Estimate, grid: Array | None = None) -> Shape:
         states = [
             StateShape(
                 name=state,
-                parameters=parameters(own),
+                parameters=parameters(part),
                 probabilities=curve[state](grid),
                 lower=lower.get(state),
             )
-            for state, own in curve.curves.items()
+            for state, part in curve.curves.items()
         ]
         return replace(shape, states=states)
     if isinstance(curve, FailureModes):
         modes = [
-            ModeShape(name=mode, probabilities=own(grid), ordered=ordered)
-            for (mode, own), ordered in zip(curve.curves.items(), curve.probabilities(grid), strict=True)
+            ModeShape(name=mode, probabilities=part(grid), ordered=ordered)
+            for (mode, part), ordered in zip(curve.curves.items(), curve.probabilities(grid), strict=True)
         ]
         return replace(shape, modes=modes, lower=curve.bounds(grid)[0])
     return shape
