@@ -57,6 +57,7 @@ def on_files(files: Files, config: Any) -> Files:
 
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
-    """A fence that names a file gets that name above it."""
+    """A fence that names a file gets that name above it, and one with a snippet's output says so."""
+    markdown = markdown.replace("```text prints", "It prints, among the rest:\n\n```text")
     named = re.sub(r"(?m)^```(\w+) (\S+\.\w+)$", r"**\2**\n\n```\1", markdown)
     return re.sub(r"(?m)^```(\w+) \w+$", r"```\1", named)

@@ -34,10 +34,14 @@ class RealizedBook:
         """Of a result that has that `mean` in all the earthquakes, and is `rough` in each row."""
         return Spread(anchored(rough, mean)[:, None], np.ones(1), self.curves, self.draws)
 
-    def year_band(self, kind: int, return_periods: Array, losses: Array) -> Array:
-        """The 5% and 95% points of a year's `losses` at those return periods."""
+    def year_band(self, kind: int, return_periods: Array, losses: Array, errors: Array) -> Array:
+        """The 5% and 95% points of a year's `losses` at those return periods, which have those `errors`."""
         rough = np.array([year_losses(self.weights, row, return_periods) for row in self.by_event[:, kind]])
-        return np.array([self.spread(*each).fractiles() for each in zip(rough.T, losses, strict=True)]).T
+        ends = [
+            self.spread(column, loss).with_sampling_error(loss, error).fractiles()
+            for column, loss, error in zip(rough.T, losses, errors, strict=True)
+        ]
+        return np.transpose(ends)
 
 
 def _weightiest(book: Book, logs: Task, magnitudes: Array, weights: Array, count: int) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from quakeyard.files.arrays import Array
 
 _BINS = 2**15
+_BATCHES = 8
 
 
 def event_losses(weights: Array, losses: Array, return_periods: Array) -> Array:
@@ -12,6 +13,13 @@ def event_losses(weights: Array, losses: Array, return_periods: Array) -> Array:
     order = np.argsort(-losses)
     rows = np.searchsorted(np.cumsum(weights[order]), 1 / return_periods, side="right")
     return np.append(losses[order], 0.0)[rows]
+
+
+def event_loss_errors(weights: Array, losses: Array, return_periods: Array) -> Array:
+    """The standard errors of `event_losses`, from its spread over batches of the earthquakes."""
+    batches = [slice(first, None, _BATCHES) for first in range(_BATCHES)]
+    found = [event_losses(_BATCHES * weights[rows], losses[rows], return_periods) for rows in batches]
+    return np.std(found, axis=0, ddof=1) / np.sqrt(_BATCHES)
 
 
 def year_losses(weights: Array, losses: Array, return_periods: Array) -> Array:

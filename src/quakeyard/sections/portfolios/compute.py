@@ -12,7 +12,7 @@ from quakeyard.hazard.shaking import RegionalShaking, standard_error
 from quakeyard.risk.portfolio.book import Outcome, book_of, run_book, tail_start
 from quakeyard.risk.portfolio.portfolio import HOURS, INSURED, MONEY
 from quakeyard.risk.portfolio.realized import RealizedBook, realized_book
-from quakeyard.risk.portfolio.return_periods import event_losses, year_losses
+from quakeyard.risk.portfolio.return_periods import event_loss_errors, event_losses, year_losses
 from quakeyard.sections.curves.keys import Curve as CurveKeys
 from quakeyard.sections.portfolios import keys
 from quakeyard.sections.portfolios.assets import Model, model_of
@@ -44,7 +44,9 @@ def _losses(
     if again is None:
         return found
     spread = again.spread(again.annual[:, kind, 0], mean).with_sampling_error(mean, error)
-    band = again.year_band(kind, RETURN_PERIODS, found.in_a_year)
+    band = again.year_band(
+        kind, RETURN_PERIODS, found.in_a_year, event_loss_errors(weights, losses, RETURN_PERIODS)
+    )
     return replace(found, **vars(spread.coverage(names)), annual_interval=spread.fractiles(), year_band=band)
 
 
