@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Only the modules that get imported are compiled, and they must stay so.
 unexport PYTHONDONTWRITEBYTECODE
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+PINNED := install --quiet --constraint constraints.txt
+PIP := $(BIN)/python -m pip $(PINNED) --no-compile
+UV := $(BIN)/uv pip $(PINNED) --python $(BIN)/python
 
 .PHONY: demo test quick lint bench docs pictures reference check-versions
 
@@ -42,9 +44,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/core: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) .
+	$(PIP) --editable .
 	touch $@
 
+# uv saves most of a minute. It does not read pip's settings, so pip takes over where it fails.
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) ".[dev]"
+	$(PIP) uv
+	$(UV) --editable ".[dev]" || $(PIP) --editable ".[dev]"
 	touch $@ .venv/core

@@ -25,10 +25,12 @@ _SLOW = (
 # And those that work through whole collections of files, or fleets.
 _SLOW += (
     "tests/files/test_corruption.py",
+    "tests/risk/test_intervals_to_the_end.py",
     "tests/risk/test_repairs_and_plans.py",
     "tests/studies/test_fleets.py",
     "tests/studies/test_sections.py",
     "tests/studies/test_sites.py",
+    "tests/surfaces/test_truth.py",
     "tests/systems/test_against_scram.py",
     "tests/systems/test_grid",
     "tests/systems/test_shedding.py",

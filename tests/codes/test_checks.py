@@ -141,6 +141,7 @@ def test_nonsense_is_named(change, cause):
         checked({key: value for key, value in (ITEM | change).items() if value is not None})
 
 
+@pytest.mark.slow
 def test_us_and_si_give_the_same_ratios_and_every_printed_step_can_be_worked_again(tmp_path):
     lengths = (
         "width",

@@ -92,6 +92,7 @@ def assert_covers(intervals, truths, estimates):
     assert np.median(estimates, axis=0) == pytest.approx(truths, rel=0.04)
 
 
+@pytest.mark.slow
 def test_binomial_intervals_cover_the_truth():
     counts = np.random.default_rng(1).binomial(25, TRUE(LEVELS), (300, 8))
     fits = [q.fit_stripes(LEVELS, 25, row) for row in counts]

@@ -108,6 +108,7 @@ def test_a_history_alone_and_in_a_lane_get_the_same_verdict_despite_chaos(suppor
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_random_stable_cases_agree_with_plain_rk4(seed):
     generator, records = np.random.default_rng(seed), q.load_suite("p695-pulse")

@@ -98,7 +98,6 @@ def under_the_source():
     return risk["annual_rate"], np.array(risk["annual_rate_interval"])
 
 
-@pytest.mark.slow
 def test_a_grid_of_one_asset_has_that_assets_interval(tmp_path):
     year = run(grid(tmp_path, samples=40_000), sources=[SOURCE])["grids"][0]["annual"]
     assert year["intervals"]["any_loss"] == pytest.approx(under_the_source()[1], rel=0.15)
@@ -165,7 +164,6 @@ def test_the_plans_of_a_facility_and_a_yard_do_too(tmp_path):
         assert payback["chance_of_repaying"] == pytest.approx(chance_of_repaying(5000), abs=0.05)
 
 
-@pytest.mark.slow
 def test_a_rooms_interval_is_that_of_resampling_its_records():
     """An item that is made safe avoids all its loss, so the plan has the room's interval too."""
     item = {"name": "a", "cost": 1e6, "width": 0.3, "height": 1.2, "overturning_damage": 1}

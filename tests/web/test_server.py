@@ -123,7 +123,7 @@ def test_twenty_clients_at_once_each_get_their_own_results(address):
     def visit(number):
         with httpx.Client(base_url=address, timeout=200, trust_env=False) as client:
             page = client.post(
-                "/api/toppling", json=FORM | {"name": f"unit {number}!", "half_width": f"{30 + number} cm"}
+                "/api/toppling", json=FORM | {"name": f"unit {number}!", "half_width": f"{70 + number} cm"}
             ).json()
             if number % 7:  # each run is a process, and three already form a queue
                 return page, None
@@ -136,7 +136,7 @@ def test_twenty_clients_at_once_each_get_their_own_results(address):
         for number, (page, median) in enumerate(pool.map(visit, range(20))):
             assert (
                 f"unit {number}!" in page["html"]
-                and f'"{30 + number} cm"' in page["study"]
+                and f'"{70 + number} cm"' in page["study"]
                 and median == (None if number % 7 else 1 + number)
             )
 

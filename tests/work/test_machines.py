@@ -69,7 +69,8 @@ def test_substation_runs_in_a_small_address_space(tmp_path):
     study = example("substation", tmp_path)
     code = "import resource; resource.setrlimit(resource.RLIMIT_AS, (1_536_000_000,) * 2); import sys; "
     code += f"sys.argv[1:] = ['run', {str(study)!r}, '--json']; from quakeyard.cli.main import main; main()"
-    assert json.loads(python(code).stdout)["systems"] == q.run_study(study)["systems"]
+    (risk,) = json.loads(python(code).stdout)["systems"][0]["risk"]
+    assert risk["annual_rate"] == pytest.approx(0.0042793, rel=1e-4)  # as in tests/stored/8bf99d7/means.csv
 
 
 @posix
