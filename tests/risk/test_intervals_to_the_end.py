@@ -114,6 +114,15 @@ def test_a_portfolio_of_one_class_has_that_classs_interval(count):
     assert money["annual_interval"] == pytest.approx(count * 1e6 * under_the_source()[1], rel=0.1)
 
 
+def test_a_portfolio_in_given_fields_has_the_closed_forms_interval(tmp_path):
+    """One earthquake in 100 years brings the curve's median."""
+    write(tmp_path / "sitemesh_1.csv", "site_id,lon,lat\n0,-122,37.55\n")
+    write(tmp_path / "gmf-data_1.csv", "event_id,site_id,gmv_PGA\n7,0,0.8\n")
+    study = {"portfolios": portfolio(fields=tmp_path, years=100)["portfolios"]}
+    chances = norm.cdf(np.array([-1.645, 1.645]) * 0.35 / 0.3)
+    assert run(study)["portfolios"][0]["money"]["annual_interval"] == pytest.approx(1e4 * chances, rel=0.05)
+
+
 def test_a_lone_assets_worst_year_is_nothing_or_its_value():
     """Its rate lies from 3e-4 to 4e-3, so at 1,000 years its loss is in doubt, and at 100 it is not."""
     assert under_the_source()[1][0] < 1 / 1000 < under_the_source()[1][1] < 1 / 100
@@ -250,10 +259,10 @@ def test_an_interval_says_which_curves_it_takes_as_exact():
         {"name": "d", "probability": 1e-9},
     ]
     curves = [CURVE, {"name": "sure", "median": 0.5, "beta": 0.4}]
-    systems = [{"name": "s", "series": ["a", "b", "d"]}]
+    systems = [{"name": "s", "series": ["a", "b", "d"]}, {"name": "t", "series": ["a", "b"]}]
     results = run(hazard=[SITE], curves=curves, components=components, systems=systems)
     assert results["systems"][0]["risk"][0]["taken_as_exact"] == ['"sure"']
-    assert "The true interval is wider" in repr(results)
+    assert repr(results).count("intervals that rest on them are too narrow") == 1
 
 
 def test_a_facility_says_at_which_state_a_curve_with_states_fails(tmp_path):

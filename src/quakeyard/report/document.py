@@ -11,7 +11,7 @@ from quakeyard.display.notebook import image_address
 from quakeyard.files.writing import slug
 from quakeyard.report import units
 from quakeyard.report.folder import Content
-from quakeyard.report.parts import Part, Table
+from quakeyard.report.parts import TOO_NARROW, Part, Table
 from quakeyard.studies.results import About
 
 REPORT_FILE, RESULTS_FILE = "report.html", "results.json"
@@ -68,7 +68,10 @@ class Document:
         before = [each.parts[0] for each in chapters if each.introduces and each is not first]
         self.lead = before + [part for part in self.lead if not any(part is each for each in before)]
         self.parts = self.lead + [part for part in everything if not any(part is each for each in self.lead)]
-        self.answers = [answer for part in self.lead for answer in part.answers]
+        answers = [answer for part in self.lead for answer in part.answers]
+        self.answers = [answer for answer in answers if answer != TOO_NARROW]
+        if TOO_NARROW in answers:
+            self.answers.append(TOO_NARROW)
         self.tables = {table.key: table for part in self.parts for table in part.tables}
 
     @property

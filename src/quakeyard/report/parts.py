@@ -97,6 +97,10 @@ def column_table(key: str, title: str, columns: Mapping[Field, Any], most: int =
     return Table(key, title, list(columns), list(zip(*map(plain, columns.values()), strict=True)), most)
 
 
+# An answer that many parts may give. A report says it once, after the others.
+TOO_NARROW = "Some curves state no uncertainty (βu), so intervals that rest on them are too narrow."
+
+
 @dataclass
 class Part:
     """What stands under one heading. The first table is the one that goes with the answer."""

@@ -5,14 +5,16 @@ from quakeyard.report import units, words
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
 from quakeyard.sections.grids.results import GridResult
 from quakeyard.sections.scenarios.report import map_of
-from quakeyard.sections.shared.coverage import coverage_notes
+from quakeyard.sections.shared.coverage import coverage_notes, too_narrow
 from quakeyard.sections.shared.outages.report import (
     REPAIR_NOTE,
     back_in_time,
     outage_charts,
     outage_table,
+    with_interval,
     year_by_year,
 )
+from quakeyard.sections.shared.outages.results import Outage
 from quakeyard.studies.results import About
 
 _DC_NOTE = (
@@ -26,22 +28,28 @@ _CONNECTIVITY_NOTE = (
 )
 
 
+def _mean_lost(outage: Outage) -> str:
+    """With its interval or, if every curve is known, its standard error."""
+    if outage.intervals:
+        return with_interval(outage, "lost", words.number)
+    mean, error = outage.lost
+    return f"{words.number(mean)} ± {words.number(error, 2)}"
+
+
 def _grid(entry: GridResult, about: About) -> Part:
     name, currency = entry.name, about.currency
     part = Part(f"Grid: {name}", notes=[_DC_NOTE if entry.method == "power-flow" else _CONNECTIVITY_NOTE])
     if scenario := entry.scenario:
-        (mean, error) = scenario.lost
-        (low, high) = plain(scenario.lost_band)
+        low, high = plain(scenario.lost_band)
         when = f"in {scenario.name}"
         part.answers.append(
-            f"In {scenario.name}, {name} loses {mean:,.0f} ± {words.number(error, 2)} of its "
-            f"{entry.demand:,.0f} MW on average, "
-            f"and {low:,.0f} to {high:,.0f} MW nine times in ten.{back_in_time(scenario)}"
+            f"In {scenario.name}, {name} loses {_mean_lost(scenario)} of its {entry.demand:,.0f} MW on "
+            f"average, and {low:,.0f} to {high:,.0f} MW nine times in ten.{back_in_time(scenario)}"
         )
         if scenario.lost_before:
             part.answers.append(
                 f"That allows for the inspections. On the map alone, {name} loses "
-                f"{scenario.lost_before[0]:,.0f} MW."
+                f"{words.number(scenario.lost_before[0])} MW."
             )
         elements, buses = scenario.elements, entry.buses
         out = elements.probability_out[: len(buses.name)]
@@ -87,6 +95,7 @@ def _grid(entry: GridResult, about: About) -> Part:
         )
         fields = [text_field("Element"), text_field("Reason")]
         part.tables.append(Table(f"grid-{name}-left-out", "Taken as undamaged", fields, left_out))
+    part.answers += too_narrow(entry.scenario, entry.annual)
     summary = entry.scenario or entry.annual
     assert summary is not None
     part.notes.append(

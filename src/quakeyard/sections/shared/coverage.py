@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from quakeyard.files.errors import listing
 from quakeyard.report import words
+from quakeyard.report.parts import TOO_NARROW
 from quakeyard.risk.intervals import Coverage
 
 INTERVAL_NOTE = (
@@ -22,19 +23,23 @@ def with_ends(value: float, ends: Iterable[float] | None, show: Callable[[float]
     return show(value) + (f" ({' to '.join(shown)})" if len(set(shown)) > 1 else "")
 
 
-def what_to_measure(covered: Coverage, is_open: bool = False) -> list[str]:
-    """Which unknown widens an interval most, where there are several or the verdict `is_open`.
+def widest_unknown(covered: Coverage, is_open: bool = False) -> list[str]:
+    """Which unknown widens an interval most, where there are several or the verdict `is_open`."""
+    unknowns = covered.unknowns or {}
+    if not unknowns or (len(unknowns) == 1 and not is_open):
+        return []
+    cause, share = next(iter(unknowns.items()))
+    part = f" ({share:.0%} of its variance)" if len(unknowns) > 1 else ""
+    return [f"What widens that interval most{part} is {cause}."]
 
-    An interval that leaves some curves out says so, as it could be taken for certainty.
-    """
-    sentences, unknowns = [], covered.unknowns or {}
-    if len(unknowns) > 1 or (unknowns and is_open):
-        cause, share = next(iter(unknowns.items()))
-        part = f" ({share:.0%} of its variance)" if len(unknowns) > 1 else ""
-        sentences.append(f"What widens that interval most{part} is {cause}.")
-    if covered.taken_as_exact:
-        sentences.append("The true interval is wider, as some curves state no uncertainty (βu).")
-    return sentences
+
+def too_narrow(*results: Coverage | None) -> list[str]:
+    """An interval that leaves some curves out says so, as it could be taken for certainty."""
+    return [TOO_NARROW] if any(each and each.taken_as_exact for each in results) else []
+
+
+def what_to_measure(covered: Coverage, is_open: bool = False) -> list[str]:
+    return widest_unknown(covered, is_open) + too_narrow(covered)
 
 
 def coverage_notes(results: Iterable[Coverage]) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from quakeyard.display.chart import Chart, Series
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Table, text_field
-from quakeyard.sections.shared.coverage import what_to_measure, with_ends
+from quakeyard.sections.shared.coverage import widest_unknown, with_ends
 from quakeyard.sections.shared.outages.results import Outage
 from quakeyard.studies.results import Estimated
 
@@ -112,4 +112,4 @@ def year_by_year(outage: Outage, has_megawatts: bool, currency: str) -> str:
     sentences = [f"An average year has {' and '.join(parts)}."]
     if outage.customer_hours:
         sentences.append(f"That is {with_interval(outage, 'customer_hours', number)} customer-hours.")
-    return " ".join([*sentences, *what_to_measure(outage)])
+    return " ".join([*sentences, *widest_unknown(outage)])
