@@ -10,10 +10,8 @@ from quakeyard.files.arrays import Array
 from quakeyard.fragility.curves import Composite, Draws
 from quakeyard.systems.correlation import Factors
 
-_SAMPLED, _SAMPLED_LEVELS = (
-    100,
-    16,
-)  # realizations that stand for all, and the levels at which they are sampled
+_SAMPLED = 100  # realizations that stand for all
+_SAMPLED_LEVELS = 16
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """A simulation in a few realizations of its curves, on the samples that matter most."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from scipy.special import ndtri
 
 from quakeyard.files.arrays import Array
 from quakeyard.fragility.curves import Draws
-from quakeyard.fragility.realizations import FEW, draws_for, mean_and_realized, realize, unknowns
+from quakeyard.fragility.realizations import FEW, draws_for, mean_and_realized, unknowns
 from quakeyard.hazard.curve import branches_of
 from quakeyard.risk.intervals import Spread, anchored, branch_factors, weightiest
 from quakeyard.risk.outages.consequences import Consequences, Simulation
@@ -17,6 +18,7 @@ from quakeyard.systems.assets import curves_of
 from quakeyard.systems.damage import distinct_rows, sampled_states
 
 _MOST_ROWS, _FEWEST_ROWS = 250, 50
+_LEVELS, _SPAN = 200, 1000  # of a class's table, and the ratio of its strongest to its weakest
 _MOST_STATES = 2_000_000  # of one realization
 
 Measure = Callable[[Consequences], Array]
@@ -35,11 +37,12 @@ class Realized:
     def _solved(self) -> tuple[Consequences, Array]:
         """Each distinct outcome, and which it is for the mean curves and each realization (those × rows)."""
         simulation, rows = self.simulation, self.rows
-        states = np.zeros((1 + FEW, rows.size, len(simulation.assets)), np.uint8)
-        for column, asset in enumerate(simulation.assets):
-            if asset.states:
-                reached = mean_and_realized(asset.curves, simulation.shaking.at(column)[rows], self.draws)
-                states[:, :, column] = sampled_states(reached, simulation.sampler.capacities_of(column)[rows])
+        states = np.tile(simulation.states[rows], (1 + FEW, 1, 1))
+        for columns, edges, reached in _uncertain_classes(simulation, self.draws):
+            for column in columns:
+                levels = np.searchsorted(edges, simulation.shaking.at(column)[rows])
+                capacities = simulation.sampler.capacities_of(column)[rows]
+                states[:, :, column] = sampled_states(reached[:, :, levels], capacities)
         states = np.concatenate(states)
         samples = np.tile(rows, 1 + FEW)
         firsts, alike = distinct_rows(states, samples)
@@ -81,12 +84,26 @@ def realized(simulation: Simulation, improved: Simulation | None = None) -> Real
     damages = [_possible_damage(each, draws) for each in versions]
     harms = simulation.shaking.weights * np.array([lost, *damages])
     sizes = (harms / np.maximum(harms.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0)
-    order = np.lexsort(
-        (np.sum(damages, axis=0), lost > 0)
-    )  # so that every degree of damage gets its share of the rows
+    # In this order, every degree of damage gets its share of the rows.
+    order = np.lexsort((np.sum(damages, axis=0), lost > 0))
     count = int(np.clip(_MOST_STATES // len(simulation.assets), _FEWEST_ROWS, _MOST_ROWS))
     rows, stands_for = weightiest(sizes[order], count)
     return Realized(simulation, draws, order[rows], stands_for)
+
+
+def _uncertain_classes(simulation: Simulation, draws: Draws) -> Iterator[tuple[list[int], Array, Array]]:
+    """For assets that have the same uncertain curves: their columns, edges that cut the shaking into levels,
+    and `mean_and_realized` at each level. What that blurs cancels in the ratio to the mean.
+    """
+    classes = defaultdict[tuple[int, ...], list[int]](list)
+    for column, asset in enumerate(simulation.assets):
+        classes[tuple(map(id, asset.curves))].append(column)
+    for columns in classes.values():
+        curves = simulation.assets[columns[0]].curves
+        strongest = max(simulation.shaking.at(column).max() for column in columns)
+        if unknowns(*curves) and strongest > 0:
+            levels = np.append(0, np.geomspace(strongest / _SPAN, strongest, _LEVELS))
+            yield columns, (levels[:-1] + levels[1:]) / 2, mean_and_realized(curves, levels, draws)
 
 
 def _possible_damage(simulation: Simulation, draws: Draws) -> Array:
@@ -94,15 +111,14 @@ def _possible_damage(simulation: Simulation, draws: Draws) -> Array:
 
     An uncertain one counts by how far the asset's capacity lies from its weakest curve toward its strongest.
     """
-    extremes = {key: np.array([places.min(), places.max()]) for key, places in draws.items()}
-    counts = np.zeros(simulation.shaking.weights.size)
-    for column, asset in enumerate(simulation.assets):
-        if not unknowns(*asset.curves):
-            counts += simulation.states[:, column]
-            continue
-        capacities = ndtri(simulation.sampler.capacities_of(column))
-        for curve in asset.curves:
-            chances = realize(curve, simulation.shaking.at(column), extremes)
-            strongest, weakest = ndtri(np.clip([chances.min(axis=0), chances.max(axis=0)], 1e-15, 1 - 1e-15))
-            counts += np.clip((weakest - capacities) / np.maximum(weakest - strongest, 1e-9), 0, 1)
-    return counts
+    counts = simulation.states.sum(axis=1, dtype=float)
+    for columns, edges, reached in _uncertain_classes(simulation, draws):
+        scores = ndtri(np.clip(reached, 1e-15, 1 - 1e-15))
+        weakest = scores.max(axis=1)
+        widths = np.maximum(weakest - scores.min(axis=1), 1e-9)
+        for column in columns:
+            levels = np.searchsorted(edges, simulation.shaking.at(column))
+            capacities = ndtri(simulation.sampler.capacities_of(column))
+            shares = np.clip((weakest[:, levels] - capacities) / widths[:, levels], 0, 1)
+            counts += shares.sum(axis=0) - simulation.states[:, column]
+    return np.maximum(counts, 0)
