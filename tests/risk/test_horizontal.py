@@ -68,6 +68,16 @@ def test_a_block_feels_one_component_unless_it_has_a_depth(item, factor):
     assert gain(SITE, item) == pytest.approx(factor, rel=0.01)
 
 
+def test_the_range_over_kinds_of_earthquake_is_converted_as_the_answer_is():
+    study = {"equipment": [{"name": "b", "width": 1, "height": 3}]}
+    records = [{"name": "r", "suite": "p695-far-field"}]  # the range is on all the records that we ship
+    stated = SITE | {"horizontal": "mean"}
+    large = q.run_study(study | {"hazard": [stated], "records": records})["equipment"][0]["by_earthquake"][-1]
+    quake = {key: large[key] for key in ("magnitude", "distance", "vs30")}
+    (risk,) = q.run_study(study | {"hazard": [stated | quake]})["equipment"][0]["risk"]
+    assert large["annual_rate"] == pytest.approx(risk["annual_rate"])
+
+
 def test_at_a_site_the_gain_is_that_of_events_in_one_component():
     """Here the departures are drawn from a normal with the records' covariance."""
     quake = {"magnitude": 6.7, "distance": 5, "vs30": 760}

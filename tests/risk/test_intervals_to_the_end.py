@@ -83,6 +83,8 @@ def test_the_interval_of_a_chance_stays_below_one():
     low, high = outage["intervals"]["any_loss"]
     assert low == pytest.approx(norm.cdf((np.log(1.3 / 0.8) - 1.645 * 0.35) / 0.3), abs=0.05)
     assert 0.98 < high <= 1
+    for stage in ("breakers", "switches", "crews"):  # its 1 MW is out in all three
+        assert outage["intervals"][stage] == pytest.approx([low, high])
 
 
 def test_a_weak_part_on_a_tap_does_not_hide_the_shaking_that_breaks_the_strong():

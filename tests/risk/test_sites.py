@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import quakeyard as q
+from quakeyard.results import document_of
 from quakeyard.risk.after.sites import under_uncertainty
 from tests.support import shakemap, study, write
 
@@ -79,3 +80,17 @@ def test_a_site_with_the_wrong_sign_of_longitude_gets_a_hint(tmp_path):
     with pytest.warns(q.QuakeyardWarning) as said:
         q.run_study({"scenarios": [scenario]})
     assert "lost would be near this earthquake with the other sign" in str(said[0].message)
+
+
+def test_the_headline_names_the_state_that_sites_are_ranked_by(tmp_path):
+    """At 0.3 g with a σ of 0.5, Hazus's extensive state (0.45 g, β 0.45) has a chance of 27%."""
+    site = {
+        "name": "s",
+        "latitude": 37.5,
+        "longitude": -122,
+        "curve": "hazus/substation-low-voltage-anchored",
+    }
+    scenario = {"name": "q", "shakemap": write(tmp_path / "grid.xml", shakemap()), "sites": [site]}
+    results = q.run_study({"scenarios": [scenario | {"fails_at": "extensive"}]})
+    assert "of extensive damage is 27%" in repr(results)
+    assert "moderate damage" not in document_of(results).html()

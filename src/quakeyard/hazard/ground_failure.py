@@ -1,7 +1,6 @@
 """Liquefaction, and the spreading and settlement that follow, by FEMA's Hazus earthquake model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,6 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import require_range, unknown
 from quakeyard.files.units import FOOT, INCH
 from quakeyard.fragility.curves import Curve, at_intensities
-from quakeyard.fragility.states import FailureModes
 
 USUAL_WATER_DEPTH = 5 * FOOT
 # On shallow foundations: the median spreading and settlement that do damage, in m, and their β.
@@ -137,12 +135,3 @@ def _for_water(water_depth: Any) -> Any:
 def ground_shares(states: int) -> list[float]:
     """Ground failure reaches every damage state but the last, which a fifth of it does."""
     return [1.0] * (states - 1) + [COMPLETE_SHARE if states > 1 else 1.0]
-
-
-def with_ground_failure(curves: Sequence[Curve], ground: GroundFailure) -> list[Curve]:
-    """The curves of each state, mildest first."""
-    pairs = zip(curves, ground_shares(len(curves)), strict=True)
-    return [
-        FailureModes({"shaking": curve, "ground failure": replace(ground, share=share)})
-        for curve, share in pairs
-    ]

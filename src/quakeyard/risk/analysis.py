@@ -66,18 +66,25 @@ class Analysis:
 
     def estimate(self, limit: Limit, failed: Array | None = None) -> Estimate:
         """One limit's curve, found afresh. `failed` saves shaking it again."""
-        is_converted = self.onto_mean and not limit.model.measured(self.records).by_pairs
-        if self.events is None:
-            found = self._on_records(limit, failed)
-        else:
-            found = at_site(surface := surface_or_bound(limit, self.records), self.events)
-            if is_converted and isinstance(surface, Surface):
-                return Estimate(site_curve_in_mean(found.curve, surface, self.events), found.method)
-        return (
-            Estimate(in_mean(found.curve, "one"), found.method, no_fit=found.no_fit)
-            if is_converted
-            else found
-        )
+        if self.events is not None:
+            return self.on_surface(limit, surface_or_bound(limit, self.records))
+        return self._in_mean(limit, self._on_records(limit, failed))
+
+    def on_surface(self, limit: Limit, surface: Surface | NoFitError) -> Estimate:
+        """The limit's curve in these events, from its surface."""
+        assert self.events is not None
+        found = at_site(surface, self.events)
+        if self._converts(limit) and isinstance(surface, Surface):
+            return Estimate(site_curve_in_mean(found.curve, surface, self.events), found.method)
+        return self._in_mean(limit, found)
+
+    def _converts(self, limit: Limit) -> bool:
+        return self.onto_mean and not limit.model.measured(self.records).by_pairs
+
+    def _in_mean(self, limit: Limit, found: Estimate) -> Estimate:
+        if not self._converts(limit):
+            return found
+        return Estimate(in_mean(found.curve, "one"), found.method, no_fit=found.no_fit)
 
     def _on_records(self, limit: Limit, failed: Array | None) -> Estimate:
         failed = self.failures([limit])[0] if failed is None else failed

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from quakeyard.hazard.ground_failure import (
 )
 from quakeyard.hazard.ground_files import Ground
 from quakeyard.hazard.maps.one_earthquake import ShakingMap
+from quakeyard.hazard.on_ground import warn_if_counted_twice
 from quakeyard.risk.after.sites import (
     LEVELS,
     Assessment,
@@ -55,6 +57,8 @@ def with_ground(
     sites: Sites, classes: Mapping[str, SiteClass], shaken: Assessment, damage: Array
 ) -> Assessment:
     """The two are independent. Only some of the ground's damage reaches the worst of several states."""
+    on_soft_ground = set(compress(sites.curves, damage > 0))
+    warn_if_counted_twice(asset.curve for name, asset in classes.items() if name in on_soft_ground)
     worst = {name: asset.states[-1].name for name, asset in classes.items() if len(asset.states) > 1}
     last_states = np.where(sites.has_own, "complete", [worst.get(name, "") for name in sites.curves])
     is_ranked_by_last = last_states == [

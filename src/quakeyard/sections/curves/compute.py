@@ -9,7 +9,8 @@ from quakeyard.fragility.exchange import read_curves
 from quakeyard.fragility.fit_tables import fit_table
 from quakeyard.fragility.horizontal import in_mean
 from quakeyard.fragility.states import DamageStates, FailureModes, states_of
-from quakeyard.hazard.ground_failure import GroundFailure, with_ground_failure
+from quakeyard.hazard.ground_failure import GroundFailure
+from quakeyard.hazard.on_ground import with_ground_failure
 from quakeyard.sections.curves import keys
 from quakeyard.sections.shared.curves.compute import curve_result
 from quakeyard.sections.shared.curves.results import CurveResult
@@ -20,10 +21,16 @@ from quakeyard.studies.workspace import Workspace, made_once
 
 @made_once(keys.Curve)
 def _made(workspace: Workspace, entry: keys.Curve) -> Estimate:
-    stated = _as_stated(workspace, entry)
-    if entry.horizontal in (None, "mean"):
-        return stated
-    return Estimate(in_mean(stated.curve, entry.horizontal or "mean"), stated.method)
+    estimate = _as_stated(workspace, entry)
+    if entry.horizontal and entry.horizontal != "mean":
+        estimate = Estimate(
+            in_mean(estimate.curve, entry.horizontal), estimate.method, no_fit=estimate.no_fit
+        )
+    if entry.susceptibility and entry.magnitude:
+        source = f"Hazus's ground failure, for {entry.susceptibility} susceptibility at M {entry.magnitude:g}"
+        ground = GroundFailure(entry.magnitude, entry.susceptibility, entry.water_depth, source=source)
+        estimate = as_given(_on_ground(estimate.curve, ground))
+    return estimate
 
 
 def _as_stated(workspace: Workspace, entry: keys.Curve) -> Estimate:
@@ -60,10 +67,6 @@ def _on_ground(curve: Curve, ground: GroundFailure) -> Curve:
 
 def _given(workspace: Workspace, entry: keys.Curve) -> Curve:
     labels: dict = {"measure": entry.measure, "source": entry.source or "given in the study"}
-    if entry.use is not None and entry.susceptibility and entry.magnitude:
-        source = f"Hazus's ground failure, for {entry.susceptibility} susceptibility at M {entry.magnitude:g}"
-        ground = GroundFailure(entry.magnitude, entry.susceptibility, entry.water_depth, source=source)
-        return _on_ground(workspace.curve(entry.use), ground)
     if entry.use is not None:
         return workspace.curve(entry.use)
     if entry.median is not None:

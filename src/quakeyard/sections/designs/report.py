@@ -5,6 +5,7 @@ from quakeyard.report import units, words
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
 from quakeyard.sections.designs.results import DesignResult
 from quakeyard.sections.equipment.limits_report import EVENTS
+from quakeyard.sections.shared.coverage import coverage_notes
 from quakeyard.sections.shared.curves.report import chance, years_of
 from quakeyard.studies.results import About
 
@@ -106,7 +107,7 @@ def _design(entry: DesignResult, about: About) -> Part:
         "Nothing is known between the values tried."
     )
     table = Table(f"design-{entry.name}", "Every value tried", fields, rows)
-    return Part(f"Design: {entry.name}", answers, [table], [chart], [note])
+    return Part(f"Design: {entry.name}", answers, [table], [chart], [note, *coverage_notes(risks)])
 
 
 LAYOUT = Layout(list[DesignResult], part_for_each(_design))

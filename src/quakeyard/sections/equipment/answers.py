@@ -13,7 +13,7 @@ from quakeyard.hazard.curve import HazardCurve
 from quakeyard.motion.p695 import all_records, load_suite
 from quakeyard.response.models import Limit
 from quakeyard.response.rigid import SLIDING, TOPPLING
-from quakeyard.risk.analysis import Analysis, at_site, surface_or_bound
+from quakeyard.risk.analysis import Analysis, surface_or_bound
 from quakeyard.risk.rates import Target, assess_risk
 from quakeyard.sections.equipment.results import GenericAnswer, ScenarioRisk
 from quakeyard.sections.shared.curves.compute import under_hazards
@@ -88,7 +88,8 @@ def by_earthquake(setting: Setting, limit: Limit, site: str) -> list[ScenarioRis
             return []
         for magnitude, distance in _EARTHQUAKES:
             events = site_events(hazard, magnitude=magnitude, distance=distance, vs30=_VS30)
-            risk = assess_risk(at_site(surface, events).curve, hazard, setting.target)
+            estimate = replace(setting.analysis, events=events).on_surface(limit, surface)
+            risk = assess_risk(estimate.curve, hazard, setting.target)
             found.append(
                 ScenarioRisk(hazard=site, magnitude=magnitude, distance=distance, vs30=_VS30, **vars(risk))
             )

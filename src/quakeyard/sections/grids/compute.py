@@ -11,8 +11,9 @@ from quakeyard.files.errors import InputError, listing, warn
 from quakeyard.files.measures import PGA
 from quakeyard.files.units import HOUR
 from quakeyard.fragility.curves import Curve
-from quakeyard.hazard.ground_failure import GroundFailure, with_ground_failure
+from quakeyard.hazard.ground_failure import GroundFailure
 from quakeyard.hazard.ground_files import read_ground
+from quakeyard.hazard.on_ground import with_ground_failure
 from quakeyard.hazard.shaking import MOST_DRAWS, Fields, RegionalShaking, Shaking, map_fields
 from quakeyard.risk.after.aftermath import damage_after
 from quakeyard.risk.after.sites import RANKING_STATE
@@ -202,11 +203,13 @@ def by_year(workspace: Workspace, entry: keys.Grid) -> Simulation:
     return _simulation(workspace, entry, years.fields(entry.samples))
 
 
+def is_inspected(workspace: Workspace, entry: keys.Grid) -> bool:
+    return entry.fields_of != "scenario" and bool(workspace.find(Scenario, entry.scenario).inspections)
+
+
 def _after_reports(workspace: Workspace, entry: keys.Grid, simulation: Simulation) -> Simulation | None:
     """The same earthquake in the light of its inspections, if it has any."""
-    if entry.fields_of == "scenario" or not workspace.find(Scenario, entry.scenario).inspections:
-        return None
-    if not (seen := inspected(workspace, entry.scenario)).findings:
+    if not is_inspected(workspace, entry) or not (seen := inspected(workspace, entry.scenario)).findings:
         return None
     if unused := entry.given("correlation", "between_event_share", "correlation_range"):
         warn(

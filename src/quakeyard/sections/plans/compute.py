@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 from quakeyard.files.errors import InputError, listing, located, unknown, warn
 from quakeyard.files.measures import require_same_measure
-from quakeyard.fragility.combined import strengthened
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.states import states_of
 from quakeyard.risk.outages.consequences import Simulation
 from quakeyard.risk.planning.options import Option
 from quakeyard.risk.planning.plans import present_worth
+from quakeyard.risk.planning.refits import replaced, replaced_states, stronger
 from quakeyard.risk.planning.retrofits import Retrofits, SimulatedSubject, YardSubject
 from quakeyard.risk.planning.subjects import RoomSubject, Subject, SystemSubject
 from quakeyard.sections.facilities import compute as facilities
@@ -35,14 +35,16 @@ from quakeyard.systems.assets import Asset
 def _curves(workspace: Workspace, option: keys.Option, asset: Asset, has_states: bool) -> Sequence[Curve]:
     """Those that an option gives to an asset."""
     if option.curve is None:
-        return [strengthened(curve, option.factor or 1.0) for curve in asset.curves]
+        return stronger(asset.curves, option.factor or 1.0)
     if has_states and option.fails_at:
         raise InputError("fails_at is for a system. Here the parts keep their damage states.")
     curve = workspace.curve(option.curve) if has_states else workspace.failing(option.curve, option.fails_at)
     require_same_measure(
         "its curve", curve.measure, f'"{asset.name}"', asset.curves[0].measure or curve.measure
     )
-    return asset.with_curves(list(states_of(curve).values())).curves if has_states else [curve]
+    if not has_states:
+        return [replaced(asset.curves[0], curve)]
+    return replaced_states(asset.curves, asset.with_curves(list(states_of(curve).values())).curves)
 
 
 def _option(workspace: Workspace, entry: keys.Plan, option: keys.Option, subject: Subject) -> Option:
@@ -89,10 +91,13 @@ def _facility(workspace: Workspace, entry: keys.Plan) -> Subject:
 def _grid(workspace: Workspace, entry: keys.Plan) -> Subject:
     if entry.hazard:
         warn("Its hazard is not used, as a grid meets the study's sources or its scenario.")
-    if grids.has_years(workspace, workspace.find(Grid, entry.subject)):
+    grid = workspace.find(Grid, entry.subject)
+    if grids.has_years(workspace, grid):
         return _network(entry, grids.by_year(workspace, entry.subject))
     if unused := entry.given("years", "discount_rate"):
         warn(f"Not used: {listing(unused)}. That is because the plan is for one earthquake.")
+    if grids.is_inspected(workspace, grid):
+        warn("The inspections are not used: it plans for that shaking to come, and not for the damage seen.")
     return _network(entry, grids.in_scenario(workspace, entry.subject))
 
 

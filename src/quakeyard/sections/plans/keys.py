@@ -15,7 +15,7 @@ class Option(Named):
     parts: Parts | None = None
     """The parts that it changes, by name or pattern."""
     curve: str | None = None
-    """Their curve afterwards."""
+    """Their curve afterwards. They keep their `poles`, and their ground unless it has a susceptibility."""
     fails_at: str | None = None
     """For a system, if that curve has damage states: the one at which they fail. By default the mildest."""
     factor: Positive | None = None

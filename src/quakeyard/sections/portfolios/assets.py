@@ -19,6 +19,7 @@ from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.states import states_of
 from quakeyard.hazard.ground_failure import USUAL_WATER_DEPTH, susceptibility_name
 from quakeyard.hazard.ground_files import Ground, ground_in, read_ground
+from quakeyard.hazard.on_ground import warn_if_counted_twice
 from quakeyard.risk.after.aftermath import USUAL_RATIOS
 from quakeyard.risk.portfolio.exposure_files import exposure_records, is_exposure
 from quakeyard.risk.portfolio.portfolio import Portfolio
@@ -26,7 +27,7 @@ from quakeyard.sections.portfolios import keys
 from quakeyard.sections.shared.regions import regional_shaking
 from quakeyard.studies.keys import table_columns
 from quakeyard.studies.workspace import Workspace, made_once
-from quakeyard.systems.assets import Asset, State, exposed_places, shared_measure
+from quakeyard.systems.assets import Asset, State, curves_of, exposed_places, shared_measure
 
 Row = dict[str, Any]
 
@@ -96,10 +97,18 @@ def priced(entry: keys.Portfolio, row: Row, curves: Mapping[str, Curve]) -> tupl
             f'damage_ratios must say what these states of "{row["name"]}" cost: {listing(unpriced)}.'
         )
     hours = {state: entry.outage_times.get(state, 0.0) / HOUR for state in curves}
+    if entry.outage_times and row.get("customers") and entry.outage_times.keys().isdisjoint(curves):
+        warn(f"No outage time is given for {listing(curves)}, so assets with those states never cut power.")
     return tuple(
         State(curve, 0.0 if hours[state] else 1.0, ratios[state] * row["value"], hours[state], name=state)
         for state, curve in curves.items()
     )
+
+
+def _curves_of_works(workspace: Workspace, entry: keys.Portfolio) -> list[str]:
+    """Those that its programmes would give to some assets. Their states need prices too."""
+    programmes = [each for each in workspace.listed("programmes") if each.portfolio in (None, entry.name)]
+    return list(dict.fromkeys(work.curve for each in programmes for work in each.works if work.curve))
 
 
 def _states(workspace: Workspace, entry: keys.Portfolio, rows: list[Row]) -> dict[str, Mapping[str, Curve]]:
@@ -113,7 +122,8 @@ def _states(workspace: Workspace, entry: keys.Portfolio, rows: list[Row]) -> dic
                 )
     if idle := [name for name in entry.curves if name not in found]:
         warn(f"No asset is of these classes, so their curves are not used: {listing(idle)}.")
-    known = dict.fromkeys(state for each in found.values() for state in each)
+    after_works = [states_of(workspace.curve(name)) for name in _curves_of_works(workspace, entry)]
+    known = dict.fromkeys(state for each in (*found.values(), *after_works) for state in each)
     for state in (*entry.damage_ratios, *entry.outage_times):
         if state not in known:
             raise unknown("damage state", state, known)
@@ -134,6 +144,7 @@ def _ground(workspace: Workspace, entry: keys.Portfolio, rows: list[Row], assets
     ]:
         warn(f"A water_depth is not used without a susceptibility: {listing(idle)}.")
     if any(ground.susceptibility):
+        warn_if_counted_twice(curves_of(compress(assets, ground.susceptibility)))
         require_same_measure("liquefaction", PGA, "the assets' curves", shared_measure(assets) or PGA)
         if entry.fields and not entry.magnitude:
             raise InputError("liquefaction needs a magnitude, which the fields do not give. State one.")

@@ -8,12 +8,12 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import warn
+from quakeyard.hazard.on_ground import counts_ground
 from quakeyard.hazard.shaking import RegionalShaking, standard_error
 from quakeyard.risk.portfolio.book import Outcome, book_of, run_book, tail_start
 from quakeyard.risk.portfolio.portfolio import HOURS, INSURED, MONEY
 from quakeyard.risk.portfolio.realized import RealizedBook, realized_book
 from quakeyard.risk.portfolio.return_periods import event_loss_errors, event_losses, year_losses
-from quakeyard.sections.curves.keys import Curve as CurveKeys
 from quakeyard.sections.portfolios import keys
 from quakeyard.sections.portfolios.assets import Model, model_of
 from quakeyard.sections.portfolios.results import Driver, Holdings, Losses, PortfolioResult
@@ -100,10 +100,9 @@ def _result(workspace: Workspace, entry: keys.Portfolio) -> PortfolioResult:
             f"The fields span only {1 / shaking.weights.max():,.0f} years, which is too few for the rarer "
             "losses."
         )
-    on_ground = {name for name, each in workspace.entries(CurveKeys).items() if each.susceptibility}
-    pairs = list(zip(model.rows, model.portfolio.ground.susceptibility, strict=True))
-    if any(kind and row["curve"] in on_ground for row, kind in pairs):
-        warn("Some assets have a susceptibility, and a curve that has one too, so liquefaction counts twice.")
+    pairs = zip(portfolio.assets, portfolio.ground.susceptibility, strict=True)
+    classes = {asset.curve_name: asset.curves for asset in portfolio.assets}
+    on_ground = {name for name, curves in classes.items() if counts_ground(*curves)}
     return PortfolioResult(
         name=entry.name,
         samples=shaking.weights.size,
@@ -115,7 +114,7 @@ def _result(workspace: Workspace, entry: keys.Portfolio) -> PortfolioResult:
         assets=_holdings(entry, model, outcome),
         drivers=_drivers(shaking, outcome.by_event[MONEY, 0], tail),
         left_out=model.left_out,
-        without_ground=[row["name"] for row, kind in pairs if not kind and row["curve"] not in on_ground],
+        without_ground=[each.name for each, kind in pairs if not kind and each.curve_name not in on_ground],
     )
 
 

@@ -12,9 +12,10 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, located, require_unique, unknown, warn
 from quakeyard.files.measures import PGA, require_same_measure
 from quakeyard.files.units import HOUR
-from quakeyard.fragility.combined import strengthened
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.states import states_of
+from quakeyard.hazard.on_ground import warn_if_counted_twice
+from quakeyard.risk.planning.refits import replaced_states, stronger
 from quakeyard.risk.portfolio.book import book_of, run_book
 from quakeyard.risk.portfolio.programmes import Tail, Terms, Work, done_by, schedule
 from quakeyard.risk.portfolio.realized import RealizedBook, realized_book
@@ -37,18 +38,21 @@ def _changed(workspace: Workspace, portfolio: Portfolio, entry: keys.Programme) 
     assets = model.portfolio.assets
     rows = {asset.name: row for row, asset in enumerate(assets)}
 
-    @cache
-    def stronger(curves: tuple[Curve, ...], factor: float) -> list[Curve]:
-        return [strengthened(curve, factor) for curve in curves]
+    # Assets of one class share their new curves, so that these are tabulated once.
+    with_factor = cache(stronger)
 
     @cache
-    def named(name: str) -> dict[str, Curve]:
-        return states_of(workspace.curve(name))
+    def with_curve(curves: tuple[Curve, ...], name: str) -> dict[str, Curve]:
+        states = states_of(workspace.curve(name))
+        return dict(zip(states, replaced_states(curves, list(states.values())), strict=True))
 
     def after(work: keys.Work, row: int) -> Asset:
         if not work.curve:
-            return assets[row].with_curves(stronger(assets[row].curves, work.factor))
-        new = replace(assets[row], states=priced(portfolio, model.rows[row], named(work.curve)))
+            return assets[row].with_curves(with_factor(assets[row].curves, work.factor))
+        curves = with_curve(assets[row].curves, work.curve)
+        new = replace(assets[row], states=priced(portfolio, model.rows[row], curves))
+        if model.portfolio.ground.susceptibility[row]:
+            warn_if_counted_twice(new.curves)
         require_same_measure(
             "its curve", shared_measure([new]) or PGA, "the asset's", shared_measure([assets[row]]) or PGA
         )

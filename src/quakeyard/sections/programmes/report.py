@@ -9,8 +9,8 @@ from quakeyard.studies.results import About
 
 _NOTE = (
     "Work saves from the year after it is done. Of work that is due anyway, only the cost and the saving of "
-    "its coming early count. No work changes the ground. Each year's risk is that of the whole portfolio in "
-    "all its earthquakes."
+    "its coming early count. Work leaves the ground as it is, unless its curve has a susceptibility. Each "
+    "year's risk is that of the whole portfolio in all its earthquakes."
 )
 
 

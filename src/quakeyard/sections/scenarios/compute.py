@@ -239,6 +239,7 @@ def assessed(
             moved_by=[moved_by[row] for row in order.tolist()],
             visited=np.isin(order, seen.visited).tolist(),
         )
+    has_states = any(len(asset.states) > 1 for asset in mapped.assets.values())
     return Assessment(
         **vars(scenario),
         sites=ranked,
@@ -261,6 +262,7 @@ def assessed(
             for name, asset in mapped.assets.items()
             if isinstance(asset.curve, Substation)
         },
+        fails_at=entry.fails_at if has_states else None,
         outlook=night.outlook(workspace, entry, seen),
         stops=night.stops(entry, seen),
         lessons=lessons(seen, f"{entry.name} ({source.description})") or None,

@@ -14,6 +14,10 @@ from quakeyard.sections.scenarios.results import Assessment, Outlook, RankedSite
 _MOVED, _CREWS_NAMED = 10, 4
 
 
+def ranking_damage(entry: Assessment) -> str:
+    return f"{entry.fails_at or 'moderate'} damage"
+
+
 def moved_most(sites: RankedSites) -> list[int]:
     """The rows of sites with no report of their own, by how far the others' have moved them."""
     if not sites.finding or sites.probability_before is None:
@@ -37,7 +41,7 @@ def _next_steps(entry: Assessment) -> str:
     if (row := next((row for row in range(len(visited) - entry.unknown) if not visited[row]), None)) is None:
         return ""
     chance = words.percent(sites.probability[row])
-    return f"Inspect {sites.name[row]} next: its chance of failure or of moderate damage is {chance}."
+    return f"Inspect {sites.name[row]} next: its chance of failure or of {ranking_damage(entry)} is {chance}."
 
 
 def _expected(outlook: Outlook, currency: str, has_reports: bool) -> list[str]:

@@ -15,7 +15,7 @@ from quakeyard.report import words
 from quakeyard.report.layers import layer_files
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, record_table, text_field
 from quakeyard.sections.attenuation.report import law_charts
-from quakeyard.sections.scenarios.night_report import add_night, night_answers
+from quakeyard.sections.scenarios.night_report import add_night, night_answers, ranking_damage
 from quakeyard.sections.scenarios.results import (
     Assessment,
     Earthquake,
@@ -90,7 +90,7 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str, currency: 
     if known and not (sites.finding or entry.stops):
         likely = sum(probability >= 0.5 for probability in known)
         part.answers.append(
-            f"{opening}nspect {sites.name[0]} first: its chance of failure or of moderate damage is "
+            f"{opening}nspect {sites.name[0]} first: its chance of failure or of {ranking_damage(entry)} is "
             f"{words.percent(known[0])}. "
             f"Such damage is more likely than not at {likely:,} of {total:,} sites."
         )
@@ -152,7 +152,7 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str, currency: 
         f"{rank}. {name}" if total <= 500 else str(rank)
         for rank, name in enumerate(sites.name[: min(_NAMED_ON_MAP, len(known))], 1)
     ]
-    title, label = f"Sites in {entry.name}", "Chance of failure or moderate damage"
+    title, label = f"Sites in {entry.name}", f"Chance of failure or {ranking_damage(entry)}"
     chart = map_of(title, label, sites, sites.probability, entry, entry.field, labels)
     if sites.level:
         chart = replace(
@@ -162,7 +162,7 @@ def _add_sites(part: Part, entry: Assessment, key: str, opening: str, currency: 
     part.notes.append(
         "Probabilities are averaged over the uncertainty σ of the log shaking at each site. Sites are "
         "ranked by their weight times their chance of failure or, where a curve has damage states, of "
-        "moderate damage or worse. Templates give upper bounds."
+        f"{ranking_damage(entry)} or worse. Templates give upper bounds."
     )
     if sites.level:
         part.notes.append(

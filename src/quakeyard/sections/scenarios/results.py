@@ -125,3 +125,4 @@ class Assessment(ScenarioResult):
     outlook: Outlook | None = None
     stops: list[Stop] | None = None
     lessons: list[Lesson] | None = None
+    fails_at: str | None = None  # the state that sites are ranked by, if it is not moderate

@@ -1,8 +1,8 @@
 """From the keys of components and systems to their logic."""
 
 from quakeyard.files.errors import InputError, listing, unknown, warn
-from quakeyard.fragility.combined import AnyOf
 from quakeyard.fragility.curves import Curve, FixedProbability
+from quakeyard.risk.planning.refits import with_poles
 from quakeyard.sections.components.keys import Component as ComponentKeys
 from quakeyard.sections.systems import keys
 from quakeyard.sections.systems.drawings import links_and_symbols
@@ -30,8 +30,8 @@ def _with_poles(workspace: Workspace, curve: Curve, poles: int) -> Curve:
     """Parts that are alike share one curve, so that they are worked out once."""
     if isinstance(curve, FixedProbability):
         return FixedProbability(1 - (1 - curve(0.0)) ** poles)
-    whole = AnyOf(curve, poles, measure=curve.measure, source=f"{curve.source}, any of {poles} poles")
-    return workspace.once(((id(curve), poles), "poles"), lambda: whole)
+    # The curve is kept, so that no other takes its id.
+    return workspace.once(((id(curve), poles), "poles"), lambda: (curve, with_poles(curve, poles)))[1]
 
 
 def parts_named(workspace: Workspace, names: list[str]) -> list[Part]:

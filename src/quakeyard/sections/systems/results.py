@@ -40,7 +40,9 @@ class Drawing(Saved):
 
 
 class YardOutage(Outage):
-    """At one `intensity`, or in a year under a `hazard`. `by_stage` has the MW out as each stage begins."""
+    """At one `intensity`, or in a year under a `hazard`. `by_stage` has the MW out as each stage begins,
+    and `intervals` has theirs under the same names.
+    """
 
     hazard: str | None = None
     intensity: float | None = None

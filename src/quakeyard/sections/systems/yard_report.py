@@ -1,13 +1,14 @@
 """A yard's load: how much is out, for how long, and at what cost."""
 
 from dataclasses import replace
+from functools import partial
 
 from quakeyard.display.chart import Chart
 from quakeyard.files.measures import unit_of
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Part, Table, text_field
 from quakeyard.sections.shared.coverage import coverage_notes
-from quakeyard.sections.shared.outages.report import outage_charts, outage_table, year_by_year
+from quakeyard.sections.shared.outages.report import outage_charts, outage_table, with_interval, year_by_year
 from quakeyard.sections.systems.results import YardLoad, YardOutage
 from quakeyard.studies.results import About
 
@@ -30,23 +31,17 @@ def _when(load: YardLoad) -> str:
     )
 
 
-def _customers(outage: YardOutage) -> str:
-    return (
-        f" That is {words.number(outage.customer_hours[0], 2)} customer-hours."
-        if outage.customer_hours
-        else ""
-    )
-
-
 def load_answers(name: str, load: YardLoad, currency: str) -> list[str]:
     scenario, when = load.scenario, _when(load)
     first, switched, cut = (words.number(value, 2) for value, _ in (scenario.by_stage or {}).values())
-    energy = words.number((scenario.energy_not_served or (0,))[0], 2)
+    number = partial(words.number, digits=2)
     answers = [
         f'On average {when}, "{name}" loses {first} of its {load.demand:g} MW at first, {switched} MW once '
-        "it is "
-        f"switched, and {cut} MW until repairs, or {energy} MWh in all.{_customers(scenario)}"
+        f"it is switched, and {cut} MW until repairs, or "
+        f"{with_interval(scenario, 'energy_not_served', number)} MWh in all."
     ]
+    if scenario.customer_hours:
+        answers[0] += f" That is {with_interval(scenario, 'customer_hours', number)} customer-hours."
     if not scenario.any_loss[0]:
         answers = [
             f'In none of {scenario.samples:,} samples {when} does "{name}" lose any of its {load.demand:g} '
@@ -72,9 +67,13 @@ def load_part(name: str, load: YardLoad, about: About) -> Part:
         text_field("Stage"),
         Field(f"Mean MW out {when}", "lost_mw"),
         Field("Standard error", "standard_error"),
+        Field("5%", "lost_mw_5"),
+        Field("95%", "lost_mw_95"),
     ]
+    intervals = load.scenario.intervals or {}
     stages = [
-        [STAGE_NAMES[stage].capitalize(), *value] for stage, value in (load.scenario.by_stage or {}).items()
+        [STAGE_NAMES[stage].capitalize(), *value, *intervals.get(stage, (None, None))]
+        for stage, value in (load.scenario.by_stage or {}).items()
     ]
     tables = [
         Table(f"yard-{name}-stages", f"The stages {when}", fields, stages),
@@ -93,5 +92,5 @@ def load_part(name: str, load: YardLoad, about: About) -> Part:
         load_answers(name, load, currency),
         tables,
         [*charts],
-        [_NOTE, *coverage_notes(load.annual)],
+        [_NOTE, *coverage_notes([load.scenario, *load.annual])],
     )

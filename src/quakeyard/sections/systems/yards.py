@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from quakeyard.fragility.curves import FixedProbability
 from quakeyard.hazard.curve import level_at
 from quakeyard.hazard.shaking import Fields, fields_for_curves, one_level
 from quakeyard.risk.outages.consequences import Consequences
+from quakeyard.risk.outages.realized import Measure
 from quakeyard.risk.outages.stages import StagedSimulation, Staging, Stores
 from quakeyard.sections.components.keys import Component as ComponentKeys
 from quakeyard.sections.hazard.compute import hazard_curve
@@ -152,6 +154,10 @@ def by_year(workspace: Workspace, name: str, site: str) -> StagedSimulation:
     return simulation_of(workspace, name, shaking)
 
 
+def _lost_at_step(step: int, result: Consequences) -> Array:
+    return result.followed.lost[:, step]
+
+
 def _outage(workspace: Workspace, entry: System, simulation: StagedSimulation, **when: Any) -> YardOutage:
     customers = {load.name: float(load.customers) for load in entry.loads}
     by_customers = replace(loaded_yard(workspace, entry.name), worths=customers)
@@ -161,11 +167,13 @@ def _outage(workspace: Workspace, entry: System, simulation: StagedSimulation, *
         return simulation.outages(by_customers, result.damage, result.finish).energy
 
     more = {"customer_hours": customer_hours} if any(customers.values()) else {}
-    lost = simulation.as_it_is.followed.lost
+    stages: dict[str, Measure] = {stage: partial(_lost_at_step, step) for step, stage in enumerate(STAGES)}
     return YardOutage(
-        **vars(outage_of(workspace, simulation, entry.recovery, more)),
+        **vars(outage_of(workspace, simulation, entry.recovery, more, stages)),
         **when,
-        by_stage={stage: simulation.shaking.total(lost[:, step]) for step, stage in enumerate(STAGES)},
+        by_stage={
+            stage: simulation.shaking.total(lost(simulation.as_it_is)) for stage, lost in stages.items()
+        },
     )
 
 

@@ -40,9 +40,13 @@ class Deadline(Protocol):
 
 
 def outage_of(
-    workspace: Workspace, simulation: Simulation, deadline: Deadline | None, more: Mapping[str, Measure] = {}
+    workspace: Workspace,
+    simulation: Simulation,
+    deadline: Deadline | None,
+    more: Mapping[str, Measure] = {},
+    stages: Mapping[str, Measure] = {},
 ) -> Outage:
-    """`more` names other measures of a sample, whose means and intervals are wanted too."""
+    """`more` names other measures of a sample, whose means are wanted too. `stages` get only intervals."""
     shaking, result = simulation.shaking, simulation.as_it_is
     measures: dict[str, Measure] = {
         "lost": lambda each: each.lost,
@@ -57,7 +61,7 @@ def outage_of(
         measures["late"] = lambda each: each.followed.restored_at > target
     means: dict[str, Any] = {name: shaking.total(measure(result)) for name, measure in measures.items()}
     again = realized(simulation)
-    spreads = {name: again.sampled_spread(measure) for name, measure in measures.items()}
+    spreads = {name: again.sampled_spread(measure) for name, measure in {**measures, **stages}.items()}
     leading = next((name for name in ("loss", "energy_not_served") if any(means.get(name, ()))), "lost")
     thresholds = np.linspace(0, max(result.lost.max(), 1e-9), 51)[:-1]
     exceeded = np.array([shaking.total(result.lost > threshold) for threshold in thresholds])
