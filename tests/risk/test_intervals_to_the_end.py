@@ -272,3 +272,28 @@ def test_a_facility_says_at_which_state_a_curve_with_states_fails(tmp_path):
     results = run(facility(tmp_path, curve=name, samples=10))
     assert results["states_taken"] == {name: ["slight"]}
     assert any("fail at its mildest state" in warning for warning in results["warnings"])
+
+
+def test_an_upper_bound_stays_one_in_all_that_follows_from_it(tmp_path):
+    """Nothing failed up to 0.4 g."""
+    table = write(tmp_path / "none.csv", "pga (g),trials,failures\n0.2,20,0\n0.4,20,0\n")
+    curves = [{"name": "c", "use": "fitted"}, {"name": "fitted", "fit": table}]
+    assert "c has a median capacity of at least 0.400 g" in repr(run(curves=curves))
+    system = {"components": [{"name": "a", "curve": "c"}], "systems": [{"name": "n", "series": ["a"]}]}
+    for parts in (
+        (system, plan(5000, loss=1e6)),
+        (portfolio(samples=500),),
+        (yard(intensity=0.3, samples=100),),
+        (facility(tmp_path / "facility", samples=100),),
+        (grid(tmp_path / "grid", samples=100), {"sources": [SOURCE]}),
+    ):
+        assert "That loss is an upper bound" in repr(run(*parts, curves=curves))
+        assert "upper bound" not in repr(run(*parts))
+    options = [{"name": "anchor", "cost": 1, "curve": "strong"}]
+    curves = [CURVE, {"name": "strong", "fit": write(table, "pga (g),trials,failures\n2,20,0\n4,20,0\n")}]
+    programme = {"name": "g", "budget": 1, "works": [options[0] | {"assets": "S0"}]}
+    for parts in (
+        (system, plan(1, loss=1e6, options=[options[0] | {"parts": "a"}])),
+        (portfolio(samples=500), {"programmes": [programme]}),
+    ):
+        assert "That loss is an upper bound" not in repr(run(*parts, curves=curves))

@@ -41,9 +41,9 @@ def doubt_of(curve: Curve) -> str:
     return curve._doubt
 
 
-def is_bound(curve: Curve) -> bool:
-    """Whether some part of it is only an upper bound, and so is all that follows from it."""
-    return any(isinstance(each, UpperBound) for each in unknowns(curve))
+def is_bound(*curves: Curve) -> bool:
+    """Whether some part of them is only an upper bound, and so is all that follows from it."""
+    return any(isinstance(each, UpperBound) for each in unknowns(*curves))
 
 
 @cache

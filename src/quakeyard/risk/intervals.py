@@ -19,6 +19,7 @@ from quakeyard.fragility.realizations import (
     doubt_of,
     draws_for,
     fractiles,
+    is_bound,
     mean_and_realized,
     realize,
 )
@@ -36,11 +37,13 @@ _MOST_NAMED = 6
 @dataclass(frozen=True, kw_only=True)
 class Coverage:
     """What an interval covers: the leading `unknowns`, with each one's share of the variance of the result's
-    log, and the curves that are `taken_as_exact` because they state no uncertainty.
+    log, and the curves that are `taken_as_exact` because they state no uncertainty. If it `has_bound`, some
+    curve of things as they are is only an upper bound.
     """
 
     unknowns: dict[str, float] | None = None
     taken_as_exact: list[str] | None = None
+    has_bound: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -84,8 +87,10 @@ class Spread:
         repeated = {key: places[rows] for key, places in self.draws.items()}
         return replace(self, values=np.minimum(values, most), draws=repeated, sampling=draws)
 
-    def coverage(self, names: Mapping[int, str]) -> Coverage:
-        """`names` has what the user calls a curve, by its id."""
+    def coverage(self, names: Mapping[int, str], present: Sequence[Curve] | None = None) -> Coverage:
+        """`names` has what the user calls a curve, by its id. Where some curves come of planned work,
+        `present` has the others.
+        """
         if self.is_known:
             return Coverage()
         causes = dict[int, tuple[str, Array]]()
@@ -98,7 +103,11 @@ class Spread:
                 exact[name or "a curve with no name"] = None
         if self.sampling is not None:
             causes[id(self.sampling)] = SAMPLING_DOUBT, self.sampling
-        return Coverage(unknowns=self._shares(list(causes.values())), taken_as_exact=list(exact) or None)
+        return Coverage(
+            unknowns=self._shares(list(causes.values())),
+            taken_as_exact=list(exact) or None,
+            has_bound=is_bound(*(self.curves if present is None else present)) or None,
+        )
 
     def _shares(self, causes: list[tuple[str, Array]]) -> dict[str, float]:
         """From a plane through the result's logs, over the normal scores of the draws."""

@@ -170,6 +170,7 @@ def assess_risk(curve: Curve, hazard: HazardCurve, target: Target, names: Mappin
             "that and the mean does not, so the mean may be low by a factor of "
             f"{spread.mean / rate:.2g}. Give them a correlation."
         )
+    coverage = spread.coverage(names) if rates else Coverage()
     return Risk(
         annual_rate=rate,
         annual_rate_interval=rates,
@@ -180,7 +181,8 @@ def assess_risk(curve: Curve, hazard: HazardCurve, target: Target, names: Mappin
         verdict=verdict,
         share_below_hazard=below,
         share_above_hazard=above,
-        **vars(spread.coverage(names) if rates else Coverage()),
+        unknowns=coverage.unknowns,
+        taken_as_exact=coverage.taken_as_exact,
     )
 
 

@@ -66,7 +66,7 @@ class Subject(ABC):
         saving = saving.with_sampling_error(judged.avoided, judged.standard_error)
         per_cost = (plan.worth or 1.0) / judged.cost
         return Payback(
-            **vars(saving.coverage(names)),
+            **vars(saving.coverage(names, present=before.curves)),
             options=judged.options,
             loss=before.with_sampling_error(plan.loss, plan.loss_standard_error).fractiles(),
             avoided=saving.fractiles(),

@@ -7,7 +7,7 @@ from quakeyard.files.measures import axis_label, unit_of
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, part_for_each, text_field
 from quakeyard.sections.facilities.results import FacilityOutcome, FacilityRisk
-from quakeyard.sections.shared.coverage import with_ends
+from quakeyard.sections.shared.coverage import only_bounded, with_ends
 from quakeyard.sections.shared.curves.report import (
     chance,
     doubts_of,
@@ -36,6 +36,7 @@ def _facility(entry: FacilityOutcome, about: About) -> Part:
         f"{at.capitalize()} it loses {words.percent(event.lost[0] / (entry.output or 1))} of its "
         f"output on average.{back_in_time(event)}"
     )
+    part.answers += only_bounded(event)
     outputs, losses = entry.output_quantiles.T, entry.loss_quantiles.T
     series = [
         Series("output", x, entry.output_fraction, "line", outputs[0], outputs[-1]),

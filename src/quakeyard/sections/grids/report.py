@@ -5,7 +5,7 @@ from quakeyard.report import units, words
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
 from quakeyard.sections.grids.results import GridResult
 from quakeyard.sections.scenarios.report import map_of
-from quakeyard.sections.shared.coverage import coverage_notes, too_narrow
+from quakeyard.sections.shared.coverage import coverage_notes, only_bounded, too_narrow
 from quakeyard.sections.shared.outages.report import (
     REPAIR_NOTE,
     back_in_time,
@@ -95,7 +95,7 @@ def _grid(entry: GridResult, about: About) -> Part:
         )
         fields = [text_field("Element"), text_field("Reason")]
         part.tables.append(Table(f"grid-{name}-left-out", "Taken as undamaged", fields, left_out))
-    part.answers += too_narrow(entry.scenario, entry.annual)
+    part.answers += only_bounded(entry.scenario, entry.annual) + too_narrow(entry.scenario, entry.annual)
     summary = entry.scenario or entry.annual
     assert summary is not None
     part.notes.append(

@@ -9,6 +9,7 @@ import numpy as np
 from quakeyard.display.chart import Chart, Drawable, Plan, Series
 from quakeyard.files.errors import listing
 from quakeyard.files.geography import wrap_longitude
+from quakeyard.files.text import counted
 from quakeyard.report import words
 from quakeyard.report.layers import layer_files
 from quakeyard.report.parts import (
@@ -54,7 +55,8 @@ def _answers(entry: PortfolioResult, currency: str) -> list[str]:
     assets, (mean, error) = entry.assets, entry.money.annual
     average = _average(entry.money, money) + ("" if entry.money.annual_interval else f" ± {number(error)}")
     answers = [
-        f'The {len(assets.name):,} assets of "{entry.name}", worth {money(assets.value.sum())}, lose '
+        f'The {counted(len(assets.name), "asset")} of "{entry.name}", worth {money(assets.value.sum())}, '
+        f"{'lose' if len(assets.name) > 1 else 'loses'} "
         f"{average} in an average year.",
         *what_to_measure(entry.money),
         f"Once in {entry.tail_period:g} years they lose {_in_the_tail(entry, entry.money, money)} or more in "

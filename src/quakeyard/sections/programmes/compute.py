@@ -27,7 +27,7 @@ from quakeyard.sections.programmes import keys
 from quakeyard.sections.programmes.results import ProgrammeResult, WorkResult, Year
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
-from quakeyard.systems.assets import Asset, shared_measure
+from quakeyard.systems.assets import Asset, curves_of, shared_measure
 
 _MOST_CHANGES = 50_000_000  # works × earthquakes
 
@@ -149,6 +149,7 @@ def _result(workspace: Workspace, entry: keys.Programme) -> ProgrammeResult:
             )
         )
     worth = sum(each.present_benefit - each.present_cost for each in results if each.year)
+    again = realized_book(book, portfolio, seed)
     return ProgrammeResult(
         name=entry.name,
         portfolio=subject.name,
@@ -158,12 +159,13 @@ def _result(workspace: Workspace, entry: keys.Programme) -> ProgrammeResult:
         works=sorted(results, key=lambda each: (each.year or math.inf, -each.annual_saving)),
         years=years,
         gap=max(years[-1].tail_mean - found.bound if entry.aim == "tail" else found.bound - worth, 0.0),
-        **_intervals(workspace, realized_book(book, portfolio, seed), annual, works, terms, found.years),
+        **_intervals(workspace, subject, again, annual, works=works, terms=terms, years=found.years),
     )
 
 
 def _intervals(
     workspace: Workspace,
+    subject: Portfolio,
     again: RealizedBook | None,
     annual: Array,
     works: list[Work],
@@ -179,8 +181,9 @@ def _intervals(
         cost += terms.cost(works[number], years[number])
     stands = np.append(1, done_by(works, years, len(terms.budgets) - 1))
     benefit = again.spread(again.annual[:, 0] @ worths, float(annual @ worths))
+    present = curves_of(model_of(workspace, subject.name).portfolio.assets)
     return {
-        **vars(benefit.coverage(workspace.curve_names)),
+        **vars(benefit.coverage(workspace.curve_names, present)),
         "loss_interval": again.spread(again.annual[:, 0, 0], annual[0]).fractiles(),
         "final_loss_interval": again.spread(again.annual[:, 0] @ stands, float(annual @ stands)).fractiles(),
         "benefit_interval": benefit.fractiles(),

@@ -12,6 +12,10 @@ INTERVAL_NOTE = (
     "if it has one, and the error of sampling. Parts that have the same curve share its error. A curve that "
     "states no uncertainty is taken as exact, and errors in the models of the equipment are left out."
 )
+_BOUNDED = (
+    "That loss is an upper bound, as too little of some equipment failed to fit its curve. "
+    "Work on that equipment may avoid nothing."
+)
 
 
 def with_ends(value: float, ends: Iterable[float] | None, show: Callable[[float], str]) -> str:
@@ -38,8 +42,13 @@ def too_narrow(*results: Coverage | None) -> list[str]:
     return [TOO_NARROW] if any(each and each.taken_as_exact for each in results) else []
 
 
+def only_bounded(*results: Coverage | None) -> list[str]:
+    return [_BOUNDED] if any(each and each.has_bound for each in results) else []
+
+
 def what_to_measure(covered: Coverage, is_open: bool = False) -> list[str]:
-    return widest_unknown(covered, is_open) + too_narrow(covered)
+    """For a loss. A risk says "at most" by itself."""
+    return only_bounded(covered) + widest_unknown(covered, is_open) + too_narrow(covered)
 
 
 def coverage_notes(results: Iterable[Coverage]) -> list[str]:

@@ -7,7 +7,7 @@ from quakeyard.display.chart import Chart
 from quakeyard.files.measures import unit_of
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Part, Table, text_field
-from quakeyard.sections.shared.coverage import coverage_notes
+from quakeyard.sections.shared.coverage import coverage_notes, only_bounded
 from quakeyard.sections.shared.outages.report import outage_charts, outage_table, with_interval, year_by_year
 from quakeyard.sections.systems.results import YardLoad, YardOutage
 from quakeyard.studies.results import About
@@ -48,7 +48,8 @@ def load_answers(name: str, load: YardLoad, currency: str) -> list[str]:
             "MW."
         ]
     years = {each.hazard: year_by_year(each, True, currency) for each in load.annual}
-    return answers + [f"At {site}: {year[0].lower()}{year[1:]}" for site, year in years.items()]
+    answers += [f"At {site}: {year[0].lower()}{year[1:]}" for site, year in years.items()]
+    return answers + only_bounded(scenario)
 
 
 def _recovery_chart(outage: YardOutage, when: str) -> Chart:

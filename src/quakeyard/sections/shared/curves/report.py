@@ -9,7 +9,12 @@ from quakeyard.files.plain import plain
 from quakeyard.report import words
 from quakeyard.report.parts import Field, Part, Points, Table, text_field
 from quakeyard.risk.rates import Risk
-from quakeyard.sections.shared.coverage import coverage_notes, what_to_measure, with_ends
+from quakeyard.sections.shared.coverage import (
+    coverage_notes,
+    too_narrow,
+    widest_unknown,
+    with_ends,
+)
 from quakeyard.sections.shared.curves.results import CurveResult, Shape, SiteRisk, StateShape
 from quakeyard.studies.results import About
 
@@ -53,7 +58,7 @@ def risk_sentence(about: About, name: str, risk: SiteRisk, event: str = "failure
 
 
 def doubts_of(risk: Risk) -> list[str]:
-    return what_to_measure(risk, is_open=risk.verdict == "uncertain")
+    return widest_unknown(risk, is_open=risk.verdict == "uncertain") + too_narrow(risk)
 
 
 def risk_notes(entries: Iterable[CurveResult]) -> list[str]:
@@ -96,9 +101,9 @@ def median_sentence(entry: Shape) -> str:
     if median is None:
         return f"{entry.name} never reaches an even chance of failing."
     beta = f", with β = {last.parameters['beta']:.2f}" if "beta" in last.parameters else ""
-    return (
-        f"{entry.name} has a median capacity{state} of {words.number(median)} {unit_of(entry.measure)}{beta}."
-    )
+    least = "at least " if entry.has_bound else ""
+    capacity = f"{least}{words.number(median)} {unit_of(entry.measure)}"
+    return f"{entry.name} has a median capacity{state} of {capacity}{beta}."
 
 
 def risk_table(about: About, key: str, entries: Sequence[CurveResult]) -> list[Table]:
@@ -170,7 +175,7 @@ def curve_tables(key: str, entries: Sequence[Shape]) -> list[Table]:
 def curve_series(entry: Shape, label: str, style: int) -> list[Series]:
     """A curve with its band, over the data that it was fitted to."""
     low, high = (None, None) if entry.band is None else entry.band
-    label, seen = f"{label} (upper bound)" if entry.no_fit else label, entry.observed
+    label, seen = f"{label} (upper bound)" if entry.no_fit or entry.has_bound else label, entry.observed
     series = [Series(label, entry.intensities, entry.probabilities, "line", low, high, style)]
     if seen.fractions.size:
         series.append(Series("", seen.intensities, seen.fractions, "points", style=style))

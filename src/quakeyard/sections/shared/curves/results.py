@@ -40,6 +40,7 @@ class Shape(Result):
     states: list[StateShape] | None = None
     modes: list[ModeShape] | None = None
     lower: Vector | None = None
+    has_bound: bool | None = None  # it follows from a curve that has no fit
 
     @property
     def is_set(self) -> bool:

@@ -9,7 +9,7 @@ from quakeyard.files.measures import PGA
 from quakeyard.fragility.combined import Clipped
 from quakeyard.fragility.curves import Curve, Lognormal, TwoPieceNormal, drawing_levels
 from quakeyard.fragility.estimates import Estimate, Fitted
-from quakeyard.fragility.realizations import band
+from quakeyard.fragility.realizations import band, is_bound
 from quakeyard.fragility.states import BoundedStates, CurveSet, DamageStates, FailureModes
 from quakeyard.sections.shared.curves.results import ModeShape, Observed, Parameters, Shape, StateShape
 
@@ -45,6 +45,7 @@ def shape_of(name: str, estimate: Estimate, grid: Array | None = None) -> Shape:
         intensities=grid,
         probabilities=curve(grid),
         band=None if isinstance(curve, CurveSet) else band(curve, grid),
+        has_bound=(not estimate.no_fit and is_bound(curve)) or None,
     )
     if isinstance(curve, DamageStates):
         lower = (
