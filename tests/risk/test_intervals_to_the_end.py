@@ -297,3 +297,15 @@ def test_an_upper_bound_stays_one_in_all_that_follows_from_it(tmp_path):
         (portfolio(samples=500), {"programmes": [programme]}),
     ):
         assert "That loss is an upper bound" not in repr(run(*parts, curves=curves))
+
+
+def test_a_year_of_sampled_earthquakes_says_that_it_counts_failures_at_rest(tmp_path):
+    curves = [{"name": "c", "intensities": [0, 2], "probabilities": [0.05, 1]}]
+    for parts in (
+        (portfolio(samples=100),),
+        (yard(samples=100), {"hazard": [SITE]}),
+        (facility(tmp_path / "facility", samples=100), {"hazard": [SITE]}),
+        (grid(tmp_path / "grid", samples=100), {"sources": [SOURCE]}),
+    ):
+        assert "no earthquake causes" in " ".join(run(*parts, curves=curves)["warnings"])
+        assert "no earthquake causes" not in " ".join(run(*parts)["warnings"])

@@ -141,3 +141,22 @@ def test_a_grids_plan_says_that_it_leaves_out_the_inspections(tmp_path):
     study = grid(tmp_path / "grid", samples=100) | {"curves": CURVES, "scenarios": [scenario]}
     study |= {"plans": [{"name": "p", "subject": "n", "budget": 1, "options": options}]}
     assert "inspections are not used" in " ".join(q.run_study(study)["warnings"])
+
+
+def system_plan(components, **option):
+    names = [each["name"] for each in components]
+    options = [{"name": "o", "cost": 1, "factor": 2} | option]
+    study = {"curves": CURVES, "hazard": [SITE], "components": components}
+    study["systems"] = [{"name": "s", "series": names}]
+    study["plans"] = [{"name": "p", "subject": "s", "loss": 1e6, "budget": 1, "options": options}]
+    return q.run_study(study)
+
+
+def test_a_components_name_stands_for_all_its_copies():
+    (plan,) = system_plan([{"name": "a", "curve": "c", "copies": 3}], parts="a")["plans"]
+    assert plan["ranking"][0]["avoided"] == pytest.approx(1e6 * (rate(0.4, 3) - rate(0.8, 3)), rel=1e-3)
+
+
+def test_a_factor_on_a_fixed_probability_is_named_as_unused():
+    parts = [{"name": "a", "curve": "c"}, {"name": "diesel", "probability": 0.05}]
+    assert 'factor is not used on "diesel"' in " ".join(system_plan(parts, parts="*")["warnings"])

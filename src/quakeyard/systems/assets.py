@@ -8,7 +8,7 @@ from typing import Protocol, Self, TypeVar
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.files.errors import InputError, located, require_range, warn
+from quakeyard.files.errors import InputError, listing, located, require_range, warn
 from quakeyard.fragility.curves import Curve, common_measure
 from quakeyard.fragility.states import reaching, states_of
 
@@ -108,6 +108,18 @@ def curves_of(assets: Iterable[Asset]) -> list[Curve]:
 def shared_measure(assets: Iterable[Asset]) -> str:
     """The one measure of all their curves. It is blank if none of them depends on the shaking."""
     return common_measure((asset.name, state.curve) for asset in assets for state in asset.states)
+
+
+def warn_of_failures_at_rest(assets: Iterable[Asset]) -> None:
+    """For a year's total. A curve's own rate leaves such failures out, but sampled earthquakes cannot."""
+    damageable = [asset for asset in assets if asset.states]
+    mildest = {id(asset.curves[0]): asset.curves[0] for asset in damageable}
+    at_rest = {key for key, curve in mildest.items() if curve(0.0) > 0}
+    if names := [asset.name for asset in damageable if id(asset.curves[0]) in at_rest]:
+        warn(
+            f"These may fail with no shaking at all: {listing(names)}. That chance counts in every sampled "
+            "earthquake, however weak, so the yearly figures include failures that no earthquake causes."
+        )
 
 
 def exposed_places(assets: Iterable[Asset]) -> Array:

@@ -1,6 +1,6 @@
 """Retrofit plans for a system, a yard, a facility, a grid or a room."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from quakeyard.files.errors import InputError, listing, located, unknown, warn
 from quakeyard.files.measures import require_same_measure
@@ -12,6 +12,7 @@ from quakeyard.risk.planning.plans import present_worth
 from quakeyard.risk.planning.refits import replaced, replaced_states, stronger
 from quakeyard.risk.planning.retrofits import Retrofits, SimulatedSubject, YardSubject
 from quakeyard.risk.planning.subjects import RoomSubject, Subject, SystemSubject
+from quakeyard.sections.components.keys import Component
 from quakeyard.sections.facilities import compute as facilities
 from quakeyard.sections.facilities.keys import Facility
 from quakeyard.sections.grids import compute as grids
@@ -29,12 +30,14 @@ from quakeyard.sections.systems.keys import System
 from quakeyard.studies.keys import Named
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
-from quakeyard.systems.assets import Asset
+from quakeyard.systems.assets import Asset, shared_measure
 
 
 def _curves(workspace: Workspace, option: keys.Option, asset: Asset, has_states: bool) -> Sequence[Curve]:
     """Those that an option gives to an asset."""
     if option.curve is None:
+        if not shared_measure([asset]):
+            warn(f'Its factor is not used on "{asset.name}", whose fixed probability has no capacity.')
         return stronger(asset.curves, option.factor or 1.0)
     if has_states and option.fails_at:
         raise InputError("fails_at is for a system. Here the parts keep their damage states.")
@@ -47,10 +50,20 @@ def _curves(workspace: Workspace, option: keys.Option, asset: Asset, has_states:
     return replaced_states(asset.curves, asset.with_curves(list(states_of(curve).values())).curves)
 
 
+def _with_copies(workspace: Workspace, patterns: list[str], parts: Collection[str]) -> list[str]:
+    """A component's name stands for all its copies that are among the parts."""
+    components, names = workspace.entries(Component), []
+    for pattern in patterns:
+        count = components[pattern].copies if pattern in components else None
+        copies = [f"{pattern} {number + 1}" for number in range(count or 0)]
+        names += [name for name in copies if name in parts] or [pattern]
+    return names
+
+
 def _option(workspace: Workspace, entry: keys.Plan, option: keys.Option, subject: Subject) -> Option:
     assets = {asset.name: asset for asset in subject.assets if asset.states}
     curves = curves_with_slack(workspace, entry.subject, option) if option.conductors else {}
-    for name in matching(option.parts or [], assets, "part", subject.assets):
+    for name in matching(_with_copies(workspace, option.parts or [], assets), assets, "part", subject.assets):
         curves[name] = _curves(workspace, option, assets[name], subject.has_states)
     bypass = []
     if isinstance(subject, YardSubject):

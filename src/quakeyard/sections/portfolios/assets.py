@@ -27,7 +27,14 @@ from quakeyard.sections.portfolios import keys
 from quakeyard.sections.shared.regions import regional_shaking
 from quakeyard.studies.keys import table_columns
 from quakeyard.studies.workspace import Workspace, made_once
-from quakeyard.systems.assets import Asset, State, curves_of, exposed_places, shared_measure
+from quakeyard.systems.assets import (
+    Asset,
+    State,
+    curves_of,
+    exposed_places,
+    shared_measure,
+    warn_of_failures_at_rest,
+)
 
 Row = dict[str, Any]
 
@@ -179,6 +186,7 @@ def model_of(workspace: Workspace, entry: keys.Portfolio) -> Model:
             f"{listing(names)}."
         )
     rows, assets = list(compress(rows, is_shaken)), list(compress(assets, is_shaken))
+    warn_of_failures_at_rest(assets)
     portfolio = Portfolio(
         assets,
         customers=np.array([row.get("customers", 0) for row in rows]),

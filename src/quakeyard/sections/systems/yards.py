@@ -11,7 +11,6 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing, located, require_unique, unknown, warn
 from quakeyard.files.measures import PGA, require_same_measure
 from quakeyard.files.units import HOUR
-from quakeyard.fragility.curves import FixedProbability
 from quakeyard.hazard.curve import level_at
 from quakeyard.hazard.shaking import Fields, fields_for_curves, one_level
 from quakeyard.risk.outages.consequences import Consequences
@@ -147,8 +146,6 @@ def by_year(workspace: Workspace, name: str, site: str) -> StagedSimulation:
     assets = loaded_yard(workspace, name).assets
     hazard = hazard_curve(workspace, site)
     require_same_measure("the yard", shared_measure(assets), "the hazard", hazard.measure)
-    if fixed := [asset.name for asset in assets if isinstance(asset.curves[0], FixedProbability)]:
-        warn(f"A fixed probability is taken for each earthquake that may break anything: {listing(fixed)}.")
     samples = workspace.find(System, name).recovery.samples
     shaking = fields_for_curves(hazard, curves_of(assets), samples, workspace.settings.seed)
     return simulation_of(workspace, name, shaking)

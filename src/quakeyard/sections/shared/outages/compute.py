@@ -15,7 +15,7 @@ from quakeyard.risk.outages.stages import StagedSimulation
 from quakeyard.sections.shared.outages.keys import Restoration
 from quakeyard.sections.shared.outages.results import Outage, Recovery, ServiceExceedance
 from quakeyard.studies.workspace import Workspace, matching
-from quakeyard.systems.assets import Asset
+from quakeyard.systems.assets import Asset, warn_of_failures_at_rest
 
 
 def policy_of(entry: Restoration | None, assets: Sequence[Asset]) -> Policy | None:
@@ -48,6 +48,8 @@ def outage_of(
 ) -> Outage:
     """`more` names other measures of a sample, whose means are wanted too. `stages` get only intervals."""
     shaking, result = simulation.shaking, simulation.as_it_is
+    if shaking.annual:
+        warn_of_failures_at_rest(simulation.assets)
     measures: dict[str, Measure] = {
         "lost": lambda each: each.lost,
         "any_loss": lambda each: each.lost > 0,
