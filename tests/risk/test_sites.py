@@ -94,3 +94,14 @@ def test_the_headline_names_the_state_that_sites_are_ranked_by(tmp_path):
     results = q.run_study({"scenarios": [scenario | {"fails_at": "extensive"}]})
     assert "of extensive damage is 27%" in repr(results)
     assert "moderate damage" not in document_of(results).html()
+
+
+def test_a_loss_that_is_known_at_no_site_is_not_given_as_nothing(tmp_path):
+    curves = [{"name": name, "median": median, "beta": 0.4} for name, median in (("a", 0.3), ("b", 0.6))]
+    curves.append({"name": "c", "states": {"oil": "a", "porcelain": "b"}})
+    site = {"name": "s", "latitude": 37.5, "longitude": -122, "curve": "c", "value": 1e6}
+    scenario = {"name": "q", "shakemap": write(tmp_path / "grid.xml", shakemap()), "sites": [site]}
+    results = q.run_study({"curves": curves, "scenarios": [scenario]})
+    assert "of oil damage is 50%" in repr(results)
+    assert "Expect a loss" not in repr(results)
+    assert "Give their damage_ratios" in " ".join(results["warnings"])

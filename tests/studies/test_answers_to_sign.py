@@ -16,7 +16,7 @@ from quakeyard.response.rigid import BREAK, rigid_limits
 from quakeyard.response.shaking import Elevation
 from quakeyard.results import document_of
 from quakeyard.steps.comparing import compare, comparison_answers
-from tests.support import FAULTS, public
+from tests.support import FAULTS, public, shakemap, write
 
 SITE = {"name": "site", "intensities": [0.1, 1.0], "annual_rates": [1e-2, 1e-5]}
 FEW = {"name": "few", "suite": "p695-far-field", "count": 10}
@@ -252,3 +252,28 @@ def test_comparison_has_plans_units_and_added_entries():
     assert re.search(r"loss avoided a year by the recommended set goes from \$\d+ to \$", first)
     assert rest == ['Only the later run has "other".', 'Only the earlier run has "old".']
     assert math.isclose(next(each for each in comparison.changes if each.quantity == "budget").ratio, 0.2)
+
+
+@pytest.mark.parametrize("form", [lambda name: {"modes": [name]}, lambda name: {"states": {"out": name}}])
+def test_a_curve_with_states_that_is_one_mode_or_state_says_which_it_takes(form):
+    name = "hazus/substation-low-voltage-anchored"
+    results = q.run_study({"curves": [{"name": "c"} | form(name)]})
+    assert results["states_taken"] == {name: ["slight"]}
+    assert "fail at its mildest state" in " ".join(results["warnings"])
+    assert not q.run_study({"curves": [{"name": "c"} | form(f"{name}/moderate")]})["warnings"]
+
+
+def test_states_that_are_listed_worst_first_are_questioned():
+    curves = [{"name": name, "median": median, "beta": 0.4} for name, median in (("a", 0.3), ("b", 0.6))]
+    backward = {"name": "c", "states": {"breaks": "b", "leaks": "a"}}
+    (warning,) = q.run_study({"curves": [*curves, backward]})["warnings"]
+    assert '"leaks" has a lower median than "breaks"' in warning
+
+
+def test_a_sites_own_curve_is_not_taken_elsewhere_in_silence(tmp_path):
+    hazard = {"name": "yard", "intensities": [0.1, 1], "annual_rates": [1e-2, 1e-5]}
+    hazard |= {"magnitude": 7, "distance": 10, "vs30": 760}
+    site = {"name": "far away", "latitude": 37.5, "longitude": -122, "curve": "tx/free"}
+    study = {"hazard": [hazard], "equipment": [{"name": "tx", "width": 1, "height": 3}]}
+    study["scenarios"] = [{"name": "q", "shakemap": write(tmp_path / "g.xml", shakemap()), "sites": [site]}]
+    assert "is a curve for the earthquakes of yard" in " ".join(q.run_study(study)["warnings"])

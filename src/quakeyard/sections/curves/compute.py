@@ -1,6 +1,8 @@
 """Curves that are given, looked up, fitted or combined."""
 
+import math
 from dataclasses import replace
+from itertools import pairwise
 
 from quakeyard.files.errors import InputError, listing, unknown, warn
 from quakeyard.fragility.curves import Curve, Lognormal, Tabulated, TwoPieceNormal
@@ -81,10 +83,10 @@ def _given(workspace: Workspace, entry: keys.Curve) -> Curve:
     if entry.intensities is not None:
         return Tabulated(in_measure(entry.intensities, entry.measure), entry.probabilities, **labels)  # type: ignore[arg-type]
     if entry.states is not None:
-        return DamageStates({state: workspace.curve(name) for state, name in entry.states.items()})
+        return _in_order({state: workspace.failing(name) for state, name in entry.states.items()})
     if entry.modes is not None:
         return FailureModes(
-            {name: workspace.curve(name) for name in entry.modes},
+            {name: workspace.failing(name) for name in entry.modes},
             nested=entry.nested or _nested_in_catalog(workspace, entry.modes),
         )
     held = read_curves(workspace.path(entry.file or ""))
@@ -93,6 +95,17 @@ def _given(workspace: Workspace, entry: keys.Curve) -> Curve:
     if entry.id is not None and entry.id not in held:
         raise unknown("id", entry.id, held)
     return held[entry.id or next(iter(held))]
+
+
+def _in_order(curves: dict[str, Curve]) -> DamageStates:
+    medians = {state: curve.intensity_at(0.5) for state, curve in curves.items() if curve.measure}
+    for milder, worse in pairwise(medians):
+        if medians[worse] < medians[milder] < math.inf:
+            warn(
+                f'The state "{worse}" has a lower median than "{milder}", so it counts for both. '
+                "States go mildest first."
+            )
+    return DamageStates(curves)
 
 
 def _nested_in_catalog(workspace: Workspace, modes: list[str]) -> list[list[str]]:

@@ -203,6 +203,13 @@ def inspected(workspace: Workspace, entry: keys.Scenario) -> Inspected:
     return night.after_reports(workspace, entry, on_the_map(workspace, entry.name))
 
 
+def _ranking_states(mapped: Mapped) -> list[str] | None:
+    states = dict.fromkeys(asset.failed.name for asset in mapped.assets.values() if len(asset.states) > 1)
+    if mapped.sites.own:
+        states[RANKING_STATE] = None
+    return list(states) if states.keys() - {RANKING_STATE} else None
+
+
 def assessed(
     workspace: Workspace, entry: keys.Scenario, scenario: ScenarioResult, seen: Inspected
 ) -> Assessment:
@@ -239,7 +246,6 @@ def assessed(
             moved_by=[moved_by[row] for row in order.tolist()],
             visited=np.isin(order, seen.visited).tolist(),
         )
-    has_states = any(len(asset.states) > 1 for asset in mapped.assets.values())
     return Assessment(
         **vars(scenario),
         sites=ranked,
@@ -262,7 +268,7 @@ def assessed(
             for name, asset in mapped.assets.items()
             if isinstance(asset.curve, Substation)
         },
-        fails_at=entry.fails_at if has_states else None,
+        ranked_by=_ranking_states(mapped),
         outlook=night.outlook(workspace, entry, seen),
         stops=night.stops(entry, seen),
         lessons=lessons(seen, f"{entry.name} ({source.description})") or None,

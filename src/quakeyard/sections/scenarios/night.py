@@ -52,11 +52,11 @@ def _warn_of_unknown(what: str, sites: Sites, amounts: Array, before: Array) -> 
 
 
 def _totals(what: str, sites: Sites, amounts: Array, before: Array, now: Array) -> tuple[float, float] | None:
-    """Some amounts times their chances, on the map alone and now."""
-    if np.isnan(amounts).all():
-        return None
+    """Some amounts times their chances, on the map alone and now. None if no site's is known."""
     _warn_of_unknown(what, sites, amounts, before)
     rows = _whole_sites(sites)
+    if np.isnan(amounts * before)[rows].all():
+        return None
     return float(np.nansum((amounts * before)[rows])), float(np.nansum((amounts * now)[rows]))
 
 

@@ -15,7 +15,7 @@ _MOVED, _CREWS_NAMED = 10, 4
 
 
 def ranking_damage(entry: Assessment) -> str:
-    return f"{entry.fails_at or 'moderate'} damage"
+    return " or ".join(entry.ranked_by or ["moderate"]) + " damage"
 
 
 def moved_most(sites: RankedSites) -> list[int]:

@@ -125,4 +125,4 @@ class Assessment(ScenarioResult):
     outlook: Outlook | None = None
     stops: list[Stop] | None = None
     lessons: list[Lesson] | None = None
-    fails_at: str | None = None  # the state that sites are ranked by, if it is not moderate
+    ranked_by: list[str] | None = None  # the damage states, if moderate is not the only one

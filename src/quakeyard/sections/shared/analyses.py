@@ -65,9 +65,10 @@ def shaking_tried(workspace: Workspace, suites: list[str] | None) -> dict[str, t
 
 
 def warn_of_other_sites(workspace: Workspace, name: str, site: str | None) -> None:
-    """For a curve that another section takes, and will put under every hazard."""
+    """For a curve that another section takes, and will put under every hazard or at other places."""
     hazards = hazards_suited(workspace, None)
-    if len(hazards) > 1 and any(each.has_events for each in hazards):
+    is_regional = any(workspace.listed(section) for section in ("grids", "portfolios", "scenarios"))
+    if (site and is_regional) or (len(hazards) > 1 and any(each.has_events for each in hazards)):
         shaking = f"the earthquakes of {site}" if site else "generic records"
         warn(
             f'"{name}" is a curve for {shaking}. What uses it is not true to the earthquakes of other sites.'
