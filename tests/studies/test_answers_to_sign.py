@@ -277,3 +277,16 @@ def test_a_sites_own_curve_is_not_taken_elsewhere_in_silence(tmp_path):
     study = {"hazard": [hazard], "equipment": [{"name": "tx", "width": 1, "height": 3}]}
     study["scenarios"] = [{"name": "q", "shakemap": write(tmp_path / "g.xml", shakemap()), "sites": [site]}]
     assert "is a curve for the earthquakes of yard" in " ".join(q.run_study(study)["warnings"])
+
+
+def test_a_headline_says_which_site_has_its_own_earthquakes_and_a_design_what_changes_nothing():
+    plain = {"name": "plain", "intensities": [0.1, 1], "annual_rates": [1e-2, 1e-5]}
+    known = plain | {"name": "known", "magnitude": 7, "distance": 10, "vs30": 760}
+    design = {"name": "d", "equipment": "tx", "hazard": "plain", "limit": "toppling"}
+    design |= {"vary": "slack", "first": 0.1, "last": 0.2, "count": 2}
+    study = {"hazard": [plain, known], "equipment": [{"name": "tx", "width": 1, "height": 3}]}
+    study |= {"records": [{"name": "r", "suite": "p695-far-field"}], "designs": [design]}
+    results = q.run_study(study)
+    assert "The risk at known is for the site's own" in repr(results)
+    assert "At plain, the records are generic" in repr(results)
+    assert "the same at every slack" in " ".join(results["warnings"])

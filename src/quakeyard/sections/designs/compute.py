@@ -96,6 +96,8 @@ def _target(workspace: Workspace, entry: keys.Design) -> Target:
 
 def _described(workspace: Workspace, entry: keys.Design, risks: list[Risk], **details: Any) -> DesignResult:
     values = list(_choices(entry))
+    if len({risk.annual_rate for risk in risks}) == 1 and not risks[0].upper_bound:
+        warn(f"The risk is the same at every {entry.vary} tried, so that does not govern its limit.")
     return DesignResult(
         **vars(choose_design(values, risks, _target(workspace, entry))),
         name=entry.name,

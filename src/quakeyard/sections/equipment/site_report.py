@@ -3,6 +3,7 @@
 import math
 
 from quakeyard.display.chart import Chart, Series
+from quakeyard.files.errors import listing
 from quakeyard.files.measures import PGA, PGV, period_of
 from quakeyard.report import units, words
 from quakeyard.report.parts import Field, Part, Table, text_field
@@ -28,7 +29,9 @@ def add_sites(part: Part, entries: list[EquipmentResult], about: About) -> None:
     compared = [(e, e.evidence, e.generic) for e in entries if e.evidence and e.generic]
     if len({entry.equipment for entry in entries}) > 1:
         compared.sort(key=lambda each: -each[0].risk[0].probability)
-    part.answers += [_against_generic(*each) for each in compared[:1]] + _generic_caution(entries, about)
+    if compared:
+        part.answers.append(_against_generic(*compared[0], is_mixed=bool(_generic_sites(entries))))
+    part.answers += _generic_caution(entries, about)
     firsts = {(each[0].equipment, each[0].site): each for each in reversed(compared)}
     drawn = [each for each in compared if each is firsts[each[0].equipment, each[0].site]]
     part.charts[1:1] = [chart for each in drawn[:_MOST_CHARTS] for chart in _charts(*each)]
@@ -39,11 +42,18 @@ def add_sites(part: Part, entries: list[EquipmentResult], about: About) -> None:
         part.notes.append(_NOTE)
 
 
+def _generic_sites(entries: list[EquipmentResult]) -> list[str]:
+    generic = [entry for entry in entries if not entry.site and entry.measure == PGA]
+    return list(dict.fromkeys(risk.hazard for entry in generic for risk in entry.risk))
+
+
 def _generic_caution(entries: list[EquipmentResult], about: About) -> list[str]:
-    if not any(entry.risk and not entry.site and entry.measure == PGA for entry in entries):
+    if not (sites := _generic_sites(entries)):
         return []
+    opening = f"At {listing(sites)}, the" if any(entry.site for entry in entries) else "The"
     sentence = (
-        "The records are generic: they are scaled by PGA, whatever the site's own earthquakes are like."
+        f"{opening} records are generic: they are scaled by PGA, whatever the site's own earthquakes are "
+        "like."
     )
     for entry in entries:
         if entry.by_earthquake:
@@ -60,9 +70,13 @@ def _generic_caution(entries: list[EquipmentResult], about: About) -> list[str]:
     return [f"{sentence} {_SETTLE}"]
 
 
-def _against_generic(entry: EquipmentResult, evidence: Evidence, generic: GenericAnswer) -> str:
+def _against_generic(
+    entry: EquipmentResult, evidence: Evidence, generic: GenericAnswer, is_mixed: bool
+) -> str:
+    """A study `is_mixed` if some of its sites have no earthquakes of their own."""
+    subject = f"The risk at {entry.site}" if is_mixed else "This"
     sentence = (
-        f"This is for the site's own earthquakes. The {generic.records} records scaled by PGA would give "
+        f"{subject} is for the site's own earthquakes. The {generic.records} records scaled by PGA would give "
         f"{chance(generic.risk)} for {entry.name}."
     )
     slow = [name for name in evidence.site_shape if name == PGV or (period_of(name) or 0) >= 1]
