@@ -76,8 +76,8 @@ def _against_generic(
     """A study `is_mixed` if some of its sites have no earthquakes of their own."""
     subject = f"The risk at {entry.site}" if is_mixed else "This"
     sentence = (
-        f"{subject} is for the site's own earthquakes. The {generic.records} records scaled by PGA would give "
-        f"{chance(generic.risk)} for {entry.name}."
+        f"{subject} is for the site's own earthquakes. The {generic.records} records scaled by PGA would "
+        f"give {chance(generic.risk)} for {entry.name}."
     )
     slow = [name for name in evidence.site_shape if name == PGV or (period_of(name) or 0) >= 1]
     if not slow:
