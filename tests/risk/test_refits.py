@@ -160,3 +160,27 @@ def test_a_components_name_stands_for_all_its_copies():
 def test_a_factor_on_a_fixed_probability_is_named_as_unused():
     parts = [{"name": "a", "curve": "c"}, {"name": "diesel", "probability": 0.05}]
     assert 'factor is not used on "diesel"' in " ".join(system_plan(parts, parts="*")["warnings"])
+
+
+def test_a_grid_says_what_it_does_not_take_from_its_scenario(tmp_path):
+    study = grid(tmp_path / "grid", samples=100) | {"curves": CURVES}
+    study["grids"][0]["yards"] = [{"bus": "A", "system": "y", "circuits": {"to A": "in", "load": "out"}}]
+    study["components"] = [{"name": "breaker", "curve": "c"}]
+    study["systems"] = [{"name": "y", "links": [["in", "breaker", "out"]], "junctions": ["in", "out"]}]
+    study["systems"][0] |= {"source": "in", "sink": "out"}
+
+    def with_report_from(site):
+        keys = {"sites": [{"name": site, "curve": "c"} | PLACE], "susceptibility_map": soft_map(tmp_path)}
+        keys["inspections"] = write(tmp_path / "reports.csv", f"site,finding\n{site},failed\n")
+        return q.run_study(study | {"scenarios": [in_one_earthquake(tmp_path, wrong_reports=0, **keys)]})
+
+    warnings = " ".join(with_report_from("A")["warnings"])
+    assert "tell only of the shaking" in warnings and "for its sites alone" in warnings
+    assert with_report_from("A/breaker")["grids"][0]["scenario"]["lost"][0] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("keys", [{"outage_times": {"cracked": "2 h"}}, {"damage_ratios": {"cracked": 0.9}}])
+def test_a_worse_state_that_is_less_bad_is_questioned(tmp_path, keys):
+    keys = keys | {"damage_ratios": {"cracked": 0.1, "broken": 0.5} | keys.get("damage_ratios", {})}
+    warnings = programme(tmp_path, "graded", {"factor": 2}, **keys)["warnings"]
+    assert sum("broken damage is less bad" in each for each in warnings) == 1

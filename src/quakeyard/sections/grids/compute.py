@@ -188,6 +188,9 @@ def in_scenario(workspace: Workspace, entry: keys.Grid) -> Simulation:
         return _simulation(workspace, entry, _given(workspace, entry.name).fields(entry.samples))
     modelled = model(workspace, entry.name)
     earthquake = shaking(workspace, entry.scenario)
+    scenario = workspace.find(Scenario, entry.scenario)
+    if (ground := scenario.given("susceptibility_map", "ground_failure")) and not entry.susceptibility_map:
+        warn(f"The scenario's {ground[0]} is for its sites alone. The grid needs its own susceptibility_map.")
     places, seed = exposed_places(modelled.network.assets), workspace.settings.seed
     fields = map_fields(earthquake, places, modelled.measure, scatter_of(entry), entry.samples, seed)
     _leave_out_unreached(modelled, fields, "off_the_map", "are off the map")
@@ -215,6 +218,14 @@ def _after_reports(workspace: Workspace, entry: keys.Grid, simulation: Simulatio
         warn(
             "After inspections the correlations are those that are learnt from, and not its "
             f"{listing(unused)}."
+        )
+    reported = {seen.mapped.sites.names[row].casefold() for row in seen.findings}
+    yards = simulation.network.yards if isinstance(simulation.network, GridWithYards) else ()
+    buses = [simulation.assets[each.bus].name for each in yards]
+    if drawn := [name for name in buses if name.casefold() in reported]:
+        warn(
+            f"The reports from {listing(drawn)} tell only of the shaking there. Which parts of a drawn yard "
+            "are broken is still sampled, unless each is a site of its own, named as in the grid."
         )
     earthquake = shaking(workspace, entry.scenario)
     states = damage_after(seen, simulation.assets, earthquake, entry.samples, workspace.settings.seed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -106,6 +106,11 @@ def priced(entry: keys.Portfolio, row: Row, curves: Mapping[str, Curve]) -> tupl
     hours = {state: entry.outage_times.get(state, 0.0) / HOUR for state in curves}
     if entry.outage_times and row.get("customers") and entry.outage_times.keys().isdisjoint(curves):
         warn(f"No outage time is given for {listing(curves)}, so assets with those states never cut power.")
+    for key, amounts in (("damage_ratios", ratios), ("outage_times", hours)):
+        if lighter := [worse for milder, worse in pairwise(curves) if amounts[worse] < amounts[milder]]:
+            warn(
+                f"By its {key}, {listing(lighter)} damage is less bad than a milder state. Give every state."
+            )
     return tuple(
         State(curve, 0.0 if hours[state] else 1.0, ratios[state] * row["value"], hours[state], name=state)
         for state, curve in curves.items()
