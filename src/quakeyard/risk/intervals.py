@@ -197,7 +197,9 @@ def _knots(intensities: Array, parts: Array) -> Array:
 
 def _hats(x: Array, knots: Array) -> Array:
     """Knots × points: the share of each knot's value at each point, with lines between the knots."""
-    return np.array([np.interp(x, knots, hat) for hat in np.eye(knots.size)])
+    numbers = np.arange(knots.size)
+    positions = np.interp(x, knots, numbers)
+    return np.maximum(1 - np.abs(positions - numbers[:, None]), 0)
 
 
 def weightiest(sizes: Array, count: int) -> tuple[Array, Array]:
