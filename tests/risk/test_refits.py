@@ -34,6 +34,15 @@ def rate(median, poles=1, is_soft=False):
     return quad(lambda pga: failing(pga) * 3e-4 * pga**-4, 0.02, 30, points=[0.09, 0.2, 0.4, 1], limit=200)[0]
 
 
+def system_plan(components, **option):
+    names = [each["name"] for each in components]
+    options = [{"name": "o", "cost": 1} | option]
+    study = {"curves": CURVES, "hazard": [SITE], "components": components}
+    study["systems"] = [{"name": "s", "series": names}]
+    study["plans"] = [{"name": "p", "subject": "s", "loss": 1e6, "budget": 1, "options": options}]
+    return q.run_study(study)
+
+
 @pytest.mark.parametrize(
     ("part", "change", "before", "after"),
     [
@@ -45,15 +54,7 @@ def rate(median, poles=1, is_soft=False):
     ],
 )
 def test_a_systems_part_keeps_its_poles_and_its_ground(part, change, before, after):
-    option = {"name": "o", "cost": 1, "parts": "a"} | change
-    study = {
-        "curves": CURVES,
-        "hazard": [SITE],
-        "components": [{"name": "a"} | part],
-        "systems": [{"name": "s", "series": ["a"]}],
-        "plans": [{"name": "p", "subject": "s", "loss": 1e6, "budget": 1, "options": [option]}],
-    }
-    (plan,) = q.run_study(study)["plans"]
+    (plan,) = system_plan([{"name": "a"} | part], parts="a", **change)["plans"]
     assert plan["loss"] == pytest.approx(1e6 * rate(*before), rel=1e-3)
     assert plan["loss"] - plan["ranking"][0]["avoided"] == pytest.approx(1e6 * rate(*after), rel=1e-3)
 
@@ -143,23 +144,14 @@ def test_a_grids_plan_says_that_it_leaves_out_the_inspections(tmp_path):
     assert "inspections are not used" in " ".join(q.run_study(study)["warnings"])
 
 
-def system_plan(components, **option):
-    names = [each["name"] for each in components]
-    options = [{"name": "o", "cost": 1, "factor": 2} | option]
-    study = {"curves": CURVES, "hazard": [SITE], "components": components}
-    study["systems"] = [{"name": "s", "series": names}]
-    study["plans"] = [{"name": "p", "subject": "s", "loss": 1e6, "budget": 1, "options": options}]
-    return q.run_study(study)
-
-
 def test_a_components_name_stands_for_all_its_copies():
-    (plan,) = system_plan([{"name": "a", "curve": "c", "copies": 3}], parts="a")["plans"]
+    (plan,) = system_plan([{"name": "a", "curve": "c", "copies": 3}], parts="a", factor=2)["plans"]
     assert plan["ranking"][0]["avoided"] == pytest.approx(1e6 * (rate(0.4, 3) - rate(0.8, 3)), rel=1e-3)
 
 
 def test_a_factor_on_a_fixed_probability_is_named_as_unused():
     parts = [{"name": "a", "curve": "c"}, {"name": "diesel", "probability": 0.05}]
-    assert 'factor is not used on "diesel"' in " ".join(system_plan(parts, parts="*")["warnings"])
+    assert 'factor is not used on "diesel"' in " ".join(system_plan(parts, parts="*", factor=2)["warnings"])
 
 
 def test_a_grid_says_what_it_does_not_take_from_its_scenario(tmp_path):

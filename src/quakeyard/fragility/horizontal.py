@@ -10,6 +10,7 @@ from quakeyard.files.errors import InputError
 from quakeyard.files.horizontal import Horizontal, larger_over_mean, scatter_of_one
 from quakeyard.fragility.combined import Scaled
 from quakeyard.fragility.curves import Composite, Curve, Draws
+from quakeyard.fragility.estimates import Estimate
 from quakeyard.fragility.states import DamageStates
 
 _NODES = np.linspace(-4, 4, 33)
@@ -55,3 +56,10 @@ def in_mean(curve: Curve, horizontal: Horizontal) -> Curve:
         return Scaled(curve, 1 / larger_over_mean(curve.measure), measure=curve.measure, source=source)
     source = f"{curve.source}; from one component"
     return OfOneComponent(curve, scatter_of_one(curve.measure), measure=curve.measure, source=source)
+
+
+def estimate_in_mean(estimate: Estimate, horizontal: Horizontal) -> Estimate:
+    """The points that it was fitted to are in the other component, and are left behind."""
+    if horizontal == "mean":
+        return estimate
+    return Estimate(in_mean(estimate.curve, horizontal), estimate.method, no_fit=estimate.no_fit)

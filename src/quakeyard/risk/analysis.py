@@ -10,7 +10,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import located, warn
 from quakeyard.files.measures import PGA
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.fragility.horizontal import in_mean
+from quakeyard.fragility.horizontal import estimate_in_mean
 from quakeyard.fragility.ida import failures, fit_limit
 from quakeyard.fragility.stripes import NoFitError
 from quakeyard.hazard.events import Events
@@ -82,9 +82,7 @@ class Analysis:
         return self.onto_mean and not limit.model.measured(self.records).by_pairs
 
     def _in_mean(self, limit: Limit, found: Estimate) -> Estimate:
-        if not self._converts(limit):
-            return found
-        return Estimate(in_mean(found.curve, "one"), found.method, no_fit=found.no_fit)
+        return estimate_in_mean(found, "one") if self._converts(limit) else found
 
     def _on_records(self, limit: Limit, failed: Array | None) -> Estimate:
         failed = self.failures([limit])[0] if failed is None else failed

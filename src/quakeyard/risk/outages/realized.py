@@ -100,8 +100,10 @@ def _uncertain_classes(simulation: Simulation, draws: Draws) -> Iterator[tuple[l
         classes[tuple(map(id, asset.curves))].append(column)
     for columns in classes.values():
         curves = simulation.assets[columns[0]].curves
+        if not unknowns(*curves):
+            continue
         strongest = max(simulation.shaking.at(column).max() for column in columns)
-        if unknowns(*curves) and strongest > 0:
+        if strongest > 0:
             levels = np.append(0, np.geomspace(strongest / _SPAN, strongest, _LEVELS))
             yield columns, (levels[:-1] + levels[1:]) / 2, mean_and_realized(curves, levels, draws)
 

@@ -9,7 +9,7 @@ from quakeyard.fragility.curves import Curve, Lognormal, Tabulated, TwoPieceNorm
 from quakeyard.fragility.estimates import Estimate, as_given
 from quakeyard.fragility.exchange import read_curves
 from quakeyard.fragility.fit_tables import fit_table
-from quakeyard.fragility.horizontal import in_mean
+from quakeyard.fragility.horizontal import estimate_in_mean
 from quakeyard.fragility.states import DamageStates, FailureModes, states_of
 from quakeyard.hazard.ground_failure import GroundFailure
 from quakeyard.hazard.on_ground import with_ground_failure
@@ -23,11 +23,7 @@ from quakeyard.studies.workspace import Workspace, made_once
 
 @made_once(keys.Curve)
 def _made(workspace: Workspace, entry: keys.Curve) -> Estimate:
-    estimate = _as_stated(workspace, entry)
-    if entry.horizontal and entry.horizontal != "mean":
-        estimate = Estimate(
-            in_mean(estimate.curve, entry.horizontal), estimate.method, no_fit=estimate.no_fit
-        )
+    estimate = estimate_in_mean(_as_stated(workspace, entry), entry.horizontal or "mean")
     if entry.susceptibility and entry.magnitude:
         source = f"Hazus's ground failure, for {entry.susceptibility} susceptibility at M {entry.magnitude:g}"
         ground = GroundFailure(entry.magnitude, entry.susceptibility, entry.water_depth, source=source)

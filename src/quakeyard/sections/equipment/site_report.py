@@ -29,9 +29,11 @@ def add_sites(part: Part, entries: list[EquipmentResult], about: About) -> None:
     compared = [(e, e.evidence, e.generic) for e in entries if e.evidence and e.generic]
     if len({entry.equipment for entry in entries}) > 1:
         compared.sort(key=lambda each: -each[0].risk[0].probability)
+    generic_sites = _generic_sites(entries)
     if compared:
-        part.answers.append(_against_generic(*compared[0], is_mixed=bool(_generic_sites(entries))))
-    part.answers += _generic_caution(entries, about)
+        part.answers.append(_against_generic(*compared[0], is_mixed=bool(generic_sites)))
+    if generic_sites:
+        part.answers.append(_generic_caution(entries, generic_sites, about))
     firsts = {(each[0].equipment, each[0].site): each for each in reversed(compared)}
     drawn = [each for each in compared if each is firsts[each[0].equipment, each[0].site]]
     part.charts[1:1] = [chart for each in drawn[:_MOST_CHARTS] for chart in _charts(*each)]
@@ -47,9 +49,7 @@ def _generic_sites(entries: list[EquipmentResult]) -> list[str]:
     return list(dict.fromkeys(risk.hazard for entry in generic for risk in entry.risk))
 
 
-def _generic_caution(entries: list[EquipmentResult], about: About) -> list[str]:
-    if not (sites := _generic_sites(entries)):
-        return []
+def _generic_caution(entries: list[EquipmentResult], sites: list[str], about: About) -> str:
     opening = f"At {listing(sites)}, the" if any(entry.site for entry in entries) else "The"
     sentence = (
         f"{opening} records are generic: they are scaled by PGA, whatever the site's own earthquakes are "
@@ -67,7 +67,7 @@ def _generic_caution(entries: list[EquipmentResult], about: About) -> list[str]:
                 f"{large.distance:g} km (Vs30 {large.vs30:g} m/s).",
                 about,
             )
-    return [f"{sentence} {_SETTLE}"]
+    return f"{sentence} {_SETTLE}"
 
 
 def _against_generic(

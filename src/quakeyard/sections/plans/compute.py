@@ -31,6 +31,7 @@ from quakeyard.studies.keys import Named
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, matching
 from quakeyard.systems.assets import Asset, shared_measure
+from quakeyard.systems.logic.parts import copy_names
 
 
 def _curves(workspace: Workspace, option: keys.Option, asset: Asset, has_states: bool) -> Sequence[Curve]:
@@ -55,8 +56,7 @@ def _with_copies(workspace: Workspace, patterns: list[str], parts: Collection[st
     components, names = workspace.entries(Component), []
     for pattern in patterns:
         count = components[pattern].copies if pattern in components else None
-        copies = [f"{pattern} {number + 1}" for number in range(count or 0)]
-        names += [name for name in copies if name in parts] or [pattern]
+        names += [name for name in copy_names(pattern, count or 0) if name in parts] or [pattern]
     return names
 
 

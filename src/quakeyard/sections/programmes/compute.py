@@ -1,6 +1,7 @@
 """A programme: each work's effect in the portfolio's own earthquakes, and then the best years for them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
@@ -159,13 +160,13 @@ def _result(workspace: Workspace, entry: keys.Programme) -> ProgrammeResult:
         works=sorted(results, key=lambda each: (each.year or math.inf, -each.annual_saving)),
         years=years,
         gap=max(years[-1].tail_mean - found.bound if entry.aim == "tail" else found.bound - worth, 0.0),
-        **_intervals(workspace, subject, again, annual, works=works, terms=terms, years=found.years),
+        **_intervals(workspace, portfolio.assets, again, annual, works=works, terms=terms, years=found.years),
     )
 
 
 def _intervals(
     workspace: Workspace,
-    subject: Portfolio,
+    assets: Sequence[Asset],
     again: RealizedBook | None,
     annual: Array,
     works: list[Work],
@@ -181,9 +182,8 @@ def _intervals(
         cost += terms.cost(works[number], years[number])
     stands = np.append(1, done_by(works, years, len(terms.budgets) - 1))
     benefit = again.spread(again.annual[:, 0] @ worths, float(annual @ worths))
-    present = curves_of(model_of(workspace, subject.name).portfolio.assets)
     return {
-        **vars(benefit.coverage(workspace.curve_names, present)),
+        **vars(benefit.coverage(workspace.curve_names, present=curves_of(assets))),
         "loss_interval": again.spread(again.annual[:, 0, 0], annual[0]).fractiles(),
         "final_loss_interval": again.spread(again.annual[:, 0] @ stands, float(annual @ stands)).fractiles(),
         "benefit_interval": benefit.fractiles(),

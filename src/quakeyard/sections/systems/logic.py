@@ -21,17 +21,17 @@ def _components(workspace: Workspace, entry: ComponentKeys) -> list[Component]:
         else FixedProbability(entry.probability or 0.0)
     )
     if entry.poles > 1:
-        curve = _with_poles(workspace, curve, entry.poles)
+        curve = _with_poles(workspace, entry, curve)
     component = Component(entry.name, curve, groups=tuple(entry.groups))
     return [component] if entry.copies is None else component.copies(entry.copies)
 
 
-def _with_poles(workspace: Workspace, curve: Curve, poles: int) -> Curve:
+def _with_poles(workspace: Workspace, entry: ComponentKeys, curve: Curve) -> Curve:
     """Parts that are alike share one curve, so that they are worked out once."""
     if isinstance(curve, FixedProbability):
-        return FixedProbability(1 - (1 - curve(0.0)) ** poles)
-    # The curve is kept, so that no other takes its id.
-    return workspace.once(((id(curve), poles), "poles"), lambda: (curve, with_poles(curve, poles)))[1]
+        return FixedProbability(1 - (1 - curve(0.0)) ** entry.poles)
+    alike = entry.curve, entry.fails_at, entry.poles
+    return workspace.once((alike, "poles"), lambda: with_poles(curve, entry.poles))
 
 
 def parts_named(workspace: Workspace, names: list[str]) -> list[Part]:

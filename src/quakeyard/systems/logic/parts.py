@@ -52,7 +52,11 @@ class Component(Asset):
     def copies(self, count: int) -> list["Component"]:
         """That many separate parts like this one, named "name 1", "name 2" and so on."""
         require_range("copies", count, 1, MOST_COPIES)
-        return [replace(self, name=f"{self.name} {number + 1}") for number in range(count)]
+        return [replace(self, name=name) for name in copy_names(self.name, count)]
+
+
+def copy_names(name: str, count: int) -> list[str]:
+    return [f"{name} {number + 1}" for number in range(count)]
 
 
 @dataclass(frozen=True, eq=False)
