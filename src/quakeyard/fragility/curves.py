@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +33,7 @@ class Curve(Displayable):
     [0.0, 0.5]
     """
 
+    _IS_QUICK: ClassVar = False  # whether its realizations cost less to find than to interpolate
     measure: str = field(default=PGA, repr=False)
     source: str = field(default="", repr=False, compare=False)
 

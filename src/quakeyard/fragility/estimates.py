@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class Estimate:
 class Fitted(Lognormal):
     """A best fit whose realizations are refits: lognormals and, for resamples that have no fit, `bounds`."""
 
+    _IS_QUICK: ClassVar = True
     medians: Array = field(kw_only=True, repr=False, compare=False)
     betas: Array = field(kw_only=True, repr=False, compare=False)
     bounds: tuple[UpperBound, ...] = field(default=(), kw_only=True, repr=False, compare=False)
@@ -42,14 +43,22 @@ class Fitted(Lognormal):
     def _doubt(self) -> str:
         return "the fit's sampling error"
 
-    def _realized(self, intensities: Array, draws: Draws) -> Array:
-        # Risk comes from the lower tail, so the refits are ranked there.
+    @cached_property
+    def _ranked(self) -> tuple[Array, Array]:
+        """Risk comes from the lower tail, so the refits are ranked there."""
         order = np.argsort(self.betas - np.log(self.medians))
-        fits = lognormal_chances(intensities, self.medians[order, None], self.betas[order, None])
+        return self.medians[order], self.betas[order]
+
+    def _realized(self, intensities: Array, draws: Draws) -> Array:
+        from quakeyard.fragility.normal_kernel import many_lognormals  # a given curve needs no Numba
+
+        medians, betas = self._ranked
+        places = (draws[id(self)] * (medians.size + len(self.bounds))).astype(int)
+        if not self.bounds:
+            return many_lognormals(intensities, medians[places], betas[places])
         least = [intensities >= bound.certain for bound in self.bounds[::2]]
         most = [bound(intensities) for bound in self.bounds[1::2]]
-        ranked = np.vstack([*least, fits, *most])
-        return ranked[(draws[id(self)] * len(ranked)).astype(int)]
+        return np.vstack([*least, many_lognormals(intensities, medians, betas), *most])[places]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +89,11 @@ def with_refits(best: Lognormal, medians: Array, betas: Array, bounds: tuple[Upp
 
 
 def percentile_intervals(medians: Array, betas: Array) -> dict[str, Any]:
-    return {"median": np.quantile(medians, TAILS), "beta": np.quantile(betas, TAILS)} if medians.size else {}
+    if not medians.size:
+        return {}
+    places = np.multiply(TAILS, medians.size - 1)
+    ranks = np.arange(medians.size)
+    return {"median": np.interp(places, ranks, np.sort(medians)), "beta": np.interp(places, ranks, np.sort(betas))}
 
 
 def from_resamples(best: Estimate, trials: Array, resampled: Array) -> Estimate:

@@ -41,6 +41,10 @@ def doubt_of(curve: Curve) -> str:
     return curve._doubt
 
 
+def is_quick(curve: Curve) -> bool:
+    return curve._IS_QUICK
+
+
 def is_bound(*curves: Curve) -> bool:
     """Whether some part of them is only an upper bound, and so is all that follows from it."""
     return any(isinstance(each, UpperBound) for each in unknowns(*curves))
@@ -102,6 +106,6 @@ def band(curve: Curve, intensities: Array) -> Array | None:
         return None
     every = -(-intensities.size // _BAND_POINTS) if isinstance(curve, Composite) else 1
     points = np.unique(np.append(intensities[::every], intensities[-1]))
-    ordered = np.sort(realize(curve, points), axis=0)
+    ordered = np.sort(realize(curve, points).T.copy()).T  # rows sort several times as fast as columns
     rows = [round(tail * COUNT) for tail in TAILS]
     return np.array([np.interp(intensities, points, (ordered[row - 1] + ordered[row]) / 2) for row in rows])

@@ -20,6 +20,7 @@ from quakeyard.fragility.realizations import (
     draws_for,
     fractiles,
     is_bound,
+    is_quick,
     mean_and_realized,
     realize,
 )
@@ -126,7 +127,7 @@ class Spread:
 
 
 def rate_spread(curve: Curve, hazard: HazardCurve, points: Quadrature, draws: Draws | None = None) -> Spread:
-    """`points` is the integral of the mean curve. Each realization is read as its ratio to that curve,
+    """`points` is the integral of the mean curve. A costly realization is read as its ratio to that curve,
     which is smooth even where the curve jumps, and so needs few intensities.
     """
     draws = draws_for([curve]) if draws is None else draws
@@ -136,6 +137,8 @@ def rate_spread(curve: Curve, hazard: HazardCurve, points: Quadrature, draws: Dr
     by_branch = parts[:, None] * branch_factors(hazard, y)
     if not draws or not kept.any():
         return Spread(np.tile(by_branch.sum(axis=0), (COUNT, 1)), weights, [curve], draws)
+    if is_quick(curve):
+        return Spread(realize(curve, y, draws) @ (by_branch / values[:, None]), weights, [curve], draws)
     knots = _knots(y, parts)
     realized = realize(curve, np.append(0.0, y[knots]), draws)
     ratios = (realized[:, 1:] - realized[:, :1]) / values[knots]
