@@ -23,6 +23,7 @@ _HOMES = {
     "response.posts": ("Conductor", "Post", "Stand"),
     "response.lines": ("sway",),
     "response.qualifying": ("qualify",),
+    "risk.equipment.checks": ("qualify_anchorage",),
     "codes.strengths": ("breakout_strength",),
     "response.sliding": ("slide",),
     "fragility.curves": ("Curve", "Lognormal", "Tabulated", "TwoPieceNormal"),
@@ -102,6 +103,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from quakeyard.response.sliding import slide as slide
     from quakeyard.response.supports import Anchors as Anchors, Block as Block, Isolator as Isolator
     from quakeyard.results import read_results as read_results
+    from quakeyard.risk.equipment.checks import qualify_anchorage as qualify_anchorage
     from quakeyard.risk.losses.assessing import assess as assess
     from quakeyard.risk.losses.exact import Supply as Supply
     from quakeyard.risk.planning.options import Option as Option

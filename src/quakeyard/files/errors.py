@@ -12,7 +12,9 @@ from types import ModuleType
 from typing import Any, Literal, TypeVar
 
 T = TypeVar("T")
-ErrorKind = Literal["bad value", "unknown name", "missing column", "bad rows", "several", "not modelled"]
+ErrorKind = Literal[
+    "bad value", "unknown name", "missing file", "missing column", "bad rows", "several", "not modelled"
+]
 WarningKind = Literal["caution", "unused", "left out", "not counted", "assumed", "illustrative"]
 MOST_LISTED = 50
 _collected: ContextVar["dict[Notice, dict[str, None]] | None"] = ContextVar("warnings", default=None)

@@ -63,6 +63,11 @@ def files_in(folder: Path) -> list[Path] | None:
     return held or (sorted(folder.iterdir()) if folder.is_dir() else None)
 
 
+def require_present(path: Path) -> None:
+    if not (path in (_held.get() or ()) or path.exists() or files_in(path)):
+        raise InputError(f"{path}: no such file.", "missing file")
+
+
 def require_inside(path: Path) -> None:
     """Refuse a path that leaves the folder we are confined to, by "..", a root or a link."""
     root = _root.get()
@@ -109,7 +114,7 @@ def _from_disk(path: Path, limit: int) -> bytes | None:
             # A read sets aside all that it is allowed, and a pipe or a device has no size to go by.
             return file.read() if size else file.read(min(limit, limits.FILE_BYTES) + 1)
     except FileNotFoundError as error:
-        raise InputError(f"{path}: no such file.") from error
+        raise InputError(f"{path}: no such file.", "missing file") from error
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
 

@@ -11,7 +11,7 @@ from quakeyard.files.arrays import Array
 from quakeyard.files.errors import warn
 from quakeyard.files.measures import unit_of
 from quakeyard.files.text import counted
-from quakeyard.fragility.curves import Curve, Draws, Lognormal, Tabulated, lognormal_chances
+from quakeyard.fragility.curves import Curve, Draws, Lognormal, Tabulated
 from quakeyard.fragility.realizations import COUNT, STRATA
 from quakeyard.fragility.stripes import TAILS, NoFitError, UpperBound, fit_many, fit_stripes, upper_bound
 
@@ -93,7 +93,10 @@ def percentile_intervals(medians: Array, betas: Array) -> dict[str, Any]:
         return {}
     places = np.multiply(TAILS, medians.size - 1)
     ranks = np.arange(medians.size)
-    return {"median": np.interp(places, ranks, np.sort(medians)), "beta": np.interp(places, ranks, np.sort(betas))}
+    return {
+        "median": np.interp(places, ranks, np.sort(medians)),
+        "beta": np.interp(places, ranks, np.sort(betas)),
+    }
 
 
 def from_resamples(best: Estimate, trials: Array, resampled: Array) -> Estimate:

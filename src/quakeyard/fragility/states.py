@@ -1,7 +1,9 @@
 """Several curves for one item: ordered damage states, and separate or nested failure modes."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -235,3 +237,15 @@ def with_all_states(
         name: DamageStates({state: curve_for(state, curves) for state in states})
         for name, curves in parts.items()
     }
+
+
+def states_in_order(curves: dict[str, Curve]) -> DamageStates:
+    """With a warning if they do not seem to go mildest first."""
+    medians = {state: curve.intensity_at(0.5) for state, curve in curves.items() if curve.measure}
+    for milder, worse in pairwise(medians):
+        if medians[worse] < medians[milder] < math.inf:
+            warn(
+                f'The state "{worse}" has a lower median than "{milder}", so it counts for both. '
+                "States go mildest first."
+            )
+    return DamageStates(curves)

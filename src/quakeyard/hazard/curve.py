@@ -15,6 +15,8 @@ from quakeyard.files.arrays import Array, finite_vector, positive_vector, requir
 from quakeyard.files.errors import InputError, require_range
 from quakeyard.files.measures import PGA, axis_label, measure_name, require_same_measure
 from quakeyard.fragility.curves import at_intensities
+from quakeyard.fragility.realizations import fractiles
+from quakeyard.fragility.stripes import TAILS
 
 _FRACTILE_BRANCHES = 50
 _FARTHEST_BEYOND = 2.0  # above the highest fractile, in ln λ
@@ -197,6 +199,15 @@ def from_fractiles(
         source=f"{mean.source}, from {len(curves)} fractiles",
         _site=mean._site or curves[0]._site,
     )
+
+
+def band_of(hazard: HazardCurve) -> Array | None:
+    """The 5% and 95% rates of its logic tree at its levels, if it has one."""
+    branches, weights = branches_of(hazard)
+    if weights.size == 1:
+        return None
+    rates = np.array([branch(hazard.intensities) for branch in branches]).T
+    return np.array([fractiles(np.tile(row, (20, 1)), TAILS, weights) for row in rates]).T
 
 
 def branches_of(hazard: HazardCurve) -> tuple[tuple[HazardCurve, ...], Array]:

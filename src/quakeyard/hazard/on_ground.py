@@ -6,7 +6,7 @@ from dataclasses import replace
 from quakeyard.files.errors import warn
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.realizations import basic_curves
-from quakeyard.fragility.states import DamageStates, FailureModes
+from quakeyard.fragility.states import DamageStates, FailureModes, states_of
 from quakeyard.hazard.ground_failure import GroundFailure, ground_shares
 
 _SHAKING, _GROUND = "shaking", "ground failure"
@@ -62,3 +62,11 @@ def meets_site_ground(curves: Sequence[Curve]) -> bool:
         return False
     warn_if_counted_twice(curves)
     return True
+
+
+def curve_on_ground(curve: Curve, ground: GroundFailure) -> Curve:
+    """A plain curve, or each of a curve's states, with the ground's failure added."""
+    if not isinstance(curve, DamageStates):
+        return with_ground_failure([curve], ground)[0]
+    states = states_of(curve)
+    return DamageStates(dict(zip(states, with_ground_failure([*states.values()], ground), strict=True)))

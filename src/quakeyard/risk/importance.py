@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakeyard.files.arrays import Array
+from quakeyard.files.errors import collect_warnings
 from quakeyard.hazard.curve import HazardCurve
+from quakeyard.risk.curves.results import SiteRisk
 from quakeyard.risk.quadrature import Quadrature, seismic_quadrature
 from quakeyard.systems.logic.reasons import cut_set_chances, is_exact, likeliest_cut_sets, sensitivities
 from quakeyard.systems.logic.system_curve import SystemCurve, components_of
@@ -28,6 +30,22 @@ class CutSet:
     components: list[str]
     annual_rate: float
     share: float  # of the system's rate. Cut sets overlap, so shares can add to more than 1.
+
+
+class SystemRisk(SiteRisk):
+    importance: list[Importance]
+    cut_sets: list[CutSet]
+    annual_rate_standard_error: float
+
+
+def explained(risk: SiteRisk, curve: SystemCurve, hazard: HazardCurve) -> SystemRisk:
+    with collect_warnings():  # they were given with the rate
+        points = seismic_quadrature(curve, hazard).significant()
+        importance, cut_sets = explain(curve, hazard)
+    error = curve.standard_error(points.intensities) @ points.rates
+    return SystemRisk(
+        **vars(risk), importance=importance, cut_sets=cut_sets, annual_rate_standard_error=error
+    )
 
 
 def explain(curve: SystemCurve, hazard: HazardCurve | None) -> tuple[list[Importance], list[CutSet]]:

@@ -203,3 +203,8 @@ def assess_risk(curve: Curve, hazard: HazardCurve, target: Target, names: Mappin
 
 def _shares_beta_u(curve: Curve) -> bool:
     return any(getattr(each, "beta_u", 0) and each is not curve for each in unknowns(curve))
+
+
+def severity(risk: Risk) -> tuple[int, bool, float]:
+    """Ranks risks so that the worst never has a milder verdict than another."""
+    return ("meets", "uncertain", "misses").index(risk.verdict), not risk.upper_bound, risk.probability

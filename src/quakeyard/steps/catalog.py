@@ -11,8 +11,8 @@ from quakeyard.fragility.cataloging import Catalog, Entry
 from quakeyard.fragility.curves import Curve, common_measure, drawing_levels
 from quakeyard.fragility.estimates import as_given
 from quakeyard.fragility.exchange import to_nrml, to_pelicun
-from quakeyard.sections.shared.curves.results import Shape
-from quakeyard.sections.shared.curves.shapes import parameters, shape_of
+from quakeyard.risk.curves.results import Shape
+from quakeyard.risk.curves.shapes import parameters, shape_of
 from quakeyard.steps.results import CatalogEntry
 
 MOST_COMPARED = 12

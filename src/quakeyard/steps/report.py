@@ -2,9 +2,9 @@
 
 from quakeyard.display.chart import Chart, Drawable, Series
 from quakeyard.report import words
+from quakeyard.report.curves import rival_chart, set_chart
 from quakeyard.report.parts import Field, Table, record_table, text_field
-from quakeyard.sections.shared.curves.report import rival_chart, set_chart
-from quakeyard.sections.shared.curves.results import Shape
+from quakeyard.risk.curves.results import Shape
 from quakeyard.steps.results import CatalogEntry, RecordMeasures, RequiredSpectrum
 
 

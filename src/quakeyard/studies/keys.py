@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 import numpy as np
@@ -40,6 +41,20 @@ class Kind:
     """Marks a field with the kind of column that fills it from a table."""
 
     name: str
+
+
+@dataclass(frozen=True)
+class Refers:
+    """Marks a field whose text names a FILE, a CURVE, or an entry of one of those sections."""
+
+    sections: tuple[str, ...]
+
+
+FILE, CURVE = Refers(("file",)), Refers(("curve",))
+
+
+def of(*sections: str) -> Refers:
+    return Refers(sections)
 
 
 def _schema(kind: str) -> WithJsonSchema:
@@ -160,6 +175,13 @@ Parts = Annotated[  # a bus may go by its number
 Count = Annotated[int, Field(ge=1, le=10_000_000), Kind("number")]
 Samples = Annotated[int, Field(ge=10, le=10_000_000)]
 Point = tuple[Degrees, Degrees]
+File = Annotated[str, FILE]
+CurveName = Annotated[str, CURVE]
+HazardName = Annotated[str, of("hazard")]
+RecordsName = Annotated[str, of("records")]
+RecordsNames = Annotated[Names, of("records")]
+PartNames = Annotated[Names, of("components", "systems")]
+SystemName = Annotated[str, of("systems")]
 
 
 def _duration(value: object, info: ValidationInfo) -> float:
@@ -328,6 +350,19 @@ def _kinds_in(annotation: Any) -> list[Any]:
     ]
 
 
+@cache
+def references_of(model: type[Keys]) -> dict[str, Refers | None]:
+    """Its keys that name something else, and with None those that hold keys of their own."""
+    marked: dict[str, Refers | None] = {}
+    for name, field in model.model_fields.items():
+        for kind in [*field.metadata, *_kinds_in(field.annotation)]:
+            if isinstance(kind, Refers):
+                marked[name] = kind
+            elif isinstance(kind, type) and issubclass(kind, Keys):
+                marked.setdefault(name, None)
+    return marked
+
+
 def table_columns(model: type[Keys]) -> tuple[list[Column], set[str]]:
     """The columns that fill a model's keys, and the names of those that hold lists."""
     columns, lists = [], set()
@@ -379,5 +414,5 @@ def or_table(model: type[Keys]) -> BeforeValidator:
 class Sited(Named):
     """An entry that may say where it stands."""
 
-    site: Annotated[str | None, Field(validation_alias=AliasChoices("site", "hazard"))] = None
+    site: Annotated[HazardName | None, Field(validation_alias=AliasChoices("site", "hazard"))] = None
     """The name of the hazard at which it stands. It then meets no other. By default it is put under each."""

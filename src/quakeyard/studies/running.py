@@ -10,6 +10,7 @@ from quakeyard.files.errors import InputError, collect_warnings, listing, warn
 from quakeyard.files.reading import track_inputs
 from quakeyard.studies.keys import Named
 from quakeyard.studies.loading import LoadedStudy
+from quakeyard.studies.references import faults_of, refusal_of
 from quakeyard.studies.results import RESULTS_FORMAT, About, Computed, Input
 from quakeyard.studies.section import Runnable
 from quakeyard.studies.workspace import Workspace
@@ -45,7 +46,10 @@ def run_sections(load: Callable[[], LoadedStudy[Runnable]], cautions: Iterable[s
         loaded = load()
         try:
             workspace = open_workspace(loaded)
-            sections = {each.name: each.computation.describe(workspace) for each in _present(loaded)}
+            present = _present(loaded)
+            if loaded.wanted is None and (faults := faults_of(workspace)):
+                raise refusal_of(faults)
+            sections = {each.name: each.computation.describe(workspace) for each in present}
         except InputError as error:
             error.args = (f"{loaded.name}: {error}",) if loaded.is_file else error.args
             raise

@@ -171,3 +171,18 @@ def categories_of(substation: Substation) -> list[CategoryResult]:
         CategoryResult(name=each.name, weight=each.weight, curves=each.parts, assumption=each.assumption)
         for each in substation.categories
     ]
+
+
+def changed_categories(template: str | None, changes: Sequence[Category]) -> list[Category]:
+    """A template's, with whatever weights and parts the `changes` have, and with those that are new."""
+    categories = {category.name: category for category in template_categories(template)} if template else {}
+    for change in changes:
+        if change.name not in categories and not (change.weight and change.parts):
+            raise InputError(
+                f'the category "{change.name}" is not in a template, so it needs a weight and curves.'
+            )
+        category = categories.get(change.name, change)
+        if change.parts:
+            category = replace(category, parts=change.parts, assumption="")
+        categories[change.name] = replace(category, weight=change.weight or category.weight)
+    return list(categories.values())

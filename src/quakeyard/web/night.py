@@ -15,6 +15,7 @@ from quakeyard.files.plain import plain
 from quakeyard.files.reading import confined_to
 from quakeyard.files.times import time_of
 from quakeyard.files.writing import csv_bytes
+from quakeyard.report.night import moved_most, night_answers
 from quakeyard.risk.after.checklists import checklists
 from quakeyard.risk.after.inspections import Inspected
 from quakeyard.risk.after.reports import COLUMNS
@@ -22,7 +23,6 @@ from quakeyard.risk.after.summary import ScenarioResult
 from quakeyard.running import load_study
 from quakeyard.sections.scenarios.compute import assessed, crews_of, mapped, shaking, with_reports
 from quakeyard.sections.scenarios.keys import Scenario
-from quakeyard.sections.scenarios.night_report import moved_most, night_answers
 from quakeyard.studies.examples import STUDY_FILE
 from quakeyard.studies.running import open_workspace
 from quakeyard.studies.workspace import Workspace

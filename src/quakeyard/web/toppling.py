@@ -26,8 +26,7 @@ from quakeyard.results import document_of, results_of
 from quakeyard.sections.equipment.keys import Equipment
 from quakeyard.sections.equipment.mountings import (
     SUPPORT_KEYS,
-    block_of,
-    elevations_of,
+    described,
     mountings_of,
     supports_tried,
 )
@@ -211,9 +210,9 @@ def history(form: Form, store: Path | None = None) -> dict[str, Any]:
     if (name := form.get("record", "")) not in records:
         raise unknown("record", name, records)
     require_range("the PGA to watch, in g,", pga := quantity(form.get("pga", ""), "acceleration"), 0, 20)
-    block = block_of(item)
+    block = described(item).block()
     (*_, mounting) = mountings_of(item, supports_tried(study, item)[-1]).values()
-    elevation = elevations_of(item, mounting)[0]
+    elevation = described(item).elevations(mounting)[0]
     record = records[name].scaled_to(pga)
     result: RockingResult | ShakingResult
     if not needs_contact(elevation) or isinstance(elevation.support, Isolator):

@@ -1,7 +1,7 @@
 """A utility's losses and its plan, as a study saves them."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,7 +18,11 @@ from quakeyard.risk.planning.programmes import Programme
 from quakeyard.risk.utilities.surveys import Survey
 from quakeyard.risk.utilities.utility import Utility
 
+if TYPE_CHECKING:
+    from quakeyard.hazard.national.model import NationalModel
+
 _MOST_DRIVERS, _MOST_TO_CHECK = 6, 5
+_MOST_STATES, _FEWEST_SAMPLES = 2_000_000, 200  # the first is samples × assets
 SPARES_PERIOD = 475.0
 
 
@@ -113,6 +117,24 @@ def drivers_of(losses: Losses) -> dict[str, float] | None:
     return {
         origins[0][row]: costs[row] / costs.sum() for row in np.argsort(-costs)[:_MOST_DRIVERS] if costs[row]
     }
+
+
+def governing_earthquake(
+    model: "NationalModel", utility: Utility, drivers: Iterable[str] | None
+) -> tuple[str, ShakingMap] | None:
+    """A large one on the named fault that costs most, with the words for it."""
+    faults = [name.partition(" (")[0] for name in drivers or () if name in model.faults.names]
+    if not faults:
+        return None
+    quake = model.scenario(faults[0], near=utility.region.places)
+    return f"a magnitude {quake.size:.1f} on the {faults[0]}" + (
+        "" if "Cascadia" in faults[0] else " fault"
+    ), quake
+
+
+def samples_to_show(utility: Utility) -> int:
+    """The most that one earthquake is sampled by default. A large utility's totals settle with fewer."""
+    return max(_MOST_STATES // len(utility.region.assets), _FEWEST_SAMPLES)
 
 
 def _checklists(losses: Losses) -> list[Checklist]:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from quakeyard.studies.keys import Named, Names, Number
+from quakeyard.studies.keys import HazardName, Named, Names, Number
 
 _AS_TEXT = BeforeValidator(str, json_schema_input_type=str | int)
 
@@ -18,7 +18,7 @@ class Check(Named):
     """Equipment, posts and structures, by name or pattern. By default all."""
     overstrength: Annotated[Number, Field(ge=1.4, le=4)] = 2.0
     """The factor on the earthquake for anchors in shear, for anchors that do not yield, and for welds."""
-    hazard: str | None = None
+    hazard: HazardName | None = None
     """The site, if the study has several."""
     project: Annotated[str, _AS_TEXT, Field(max_length=100)] | None = None
     """The project's number, for the head of each sheet."""

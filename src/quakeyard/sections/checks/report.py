@@ -3,14 +3,12 @@
 from collections import Counter
 from functools import partial
 
-from quakeyard.codes.worksheet import Requirement
-from quakeyard.report import words
+from quakeyard.report.checks import ratio_text, sheet_of, site_sentence, verdict_sentence, worst_check
+from quakeyard.report.curves import chance, years_of
 from quakeyard.report.folder import Deferred
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
-from quakeyard.report.sheets import Line, Sheet, html_of, pdf_of
-from quakeyard.report.units import in_text, is_us
-from quakeyard.sections.checks.results import CheckResult, ItemCheck
-from quakeyard.sections.shared.curves.report import chance, years_of
+from quakeyard.report.sheets import html_of, pdf_of
+from quakeyard.risk.equipment.check_results import CheckResult, ItemCheck
 from quakeyard.studies.results import About
 
 _ORDER = ("fails", "incomplete", "passes")
@@ -28,79 +26,12 @@ _FOUNDATION = {
 }
 
 
-def _worst(item: ItemCheck) -> tuple[str | None, float | None]:
-    worst = max(item.checks, key=lambda check: check.ratio, default=None)
-    return (worst.name, worst.ratio) if worst else (None, None)
-
-
-def _ratio(ratio: float | None) -> str:
-    """A failure never rounds to 1.00."""
-    return words.NOTHING if ratio is None else f"{max(ratio, 1.01) if ratio > 1 else ratio:.2f}"
-
-
-def verdict_sentence(item: ItemCheck, entry: CheckResult, about: About) -> str:
-    (governing, ratio), level = _worst(item), f"at the {entry.level} level"
-    said = {"fails": f"fails {level}", "passes": f"passes {level}", "incomplete": f"cannot be passed {level}"}
-    sentence = f'"{item.name}" {said[item.verdict]}'
-    if governing:
-        of_those = " of those checked" if item.verdict == "incomplete" else ""
-        sentence += f" (worst{of_those}: {governing}, at a ratio of {_ratio(ratio)})"
-    if item.risk:
-        sentence += (
-            f"; it has a chance of {chance(item.risk)} of breaking in {years_of(about)} at {entry.hazard}"
-        )
-    sentence += "."
-    if item.unchecked:
-        sentence += f" Not checked: {'; '.join(item.unchecked)}."
-    if item.needs_test and item.requirements is None:
-        sentence += " IEEE 693 asks for a shake-table test of it, which this analysis cannot replace."
-    return sentence
-
-
-def _site_sentence(entry: CheckResult) -> list[str]:
-    if entry.site_pga is None:
-        return []
-    return [
-        f"{entry.hazard} has a PGA of {words.number(entry.site_pga, 2)} g with 2% in 50 years, and so calls "
-        f"for the {entry.site_level} level."
-    ]
-
-
-def _lines(item: ItemCheck) -> list[Line]:
-    """Results of an earlier release have only their ratios."""
-    checks = {check.name: check for check in item.checks}
-    asked = item.requirements or [
-        Requirement(check.name, "fails" if check.ratio > 1 else "met") for check in item.checks
-    ]
-    return [
-        Line(each, check := checks.get(each.name), _ratio(check.ratio) if check else "") for each in asked
-    ]
-
-
-def _sheet(item: ItemCheck, entry: CheckResult, about: About) -> Sheet:
-    return Sheet(
-        title=item.name,
-        subtitle=f"{in_text(item.described, about)}. {about.title}",
-        project=entry.project or "",
-        revision=entry.revision or "",
-        answers=[verdict_sentence(item, entry, about), *_site_sentence(entry)],
-        lines=_lines(item),
-        inputs=item.inputs or (),
-        remarks=item.remarks,
-        warnings=about.warnings,
-        steps=item.steps,
-        outlines=item.sketch,
-        stamp=f"Quakeyard {about.version}. SHA-256 of the inputs: {item.inputs_sha256}",
-        is_us=is_us(about),
-    )
-
-
 def _summary(entry: CheckResult, items: list[ItemCheck], about: About) -> Table:
     fields = [
         text_field("Item"),
         text_field("Verdict"),
         text_field("Worst check", "worst"),
-        Field("Ratio", "ratio", _ratio),
+        Field("Ratio", "ratio", ratio_text),
     ]
     fields += [
         text_field(f"Breaks in {years_of(about)}", "risk"),
@@ -112,7 +43,7 @@ def _summary(entry: CheckResult, items: list[ItemCheck], about: About) -> Table:
         [
             each.name,
             each.verdict,
-            *_worst(each),
+            *worst_check(each),
             each.risk and chance(each.risk),
             tests[each.needs_test],
             "; ".join(each.unchecked),
@@ -148,7 +79,7 @@ def _details(entry: CheckResult, items: list[ItemCheck]) -> list[Table]:
         text_field("Check"),
         Field("", "demand_si"),
         Field("", "capacity_si"),
-        Field("Ratio", "ratio", _ratio),
+        Field("Ratio", "ratio", ratio_text),
     ]
     ratios = [
         [each.name, check.name, check.demand, check.capacity, check.ratio]
@@ -162,7 +93,7 @@ def _details(entry: CheckResult, items: list[ItemCheck]) -> list[Table]:
 
 
 def _checks(entry: CheckResult, about: About) -> Part:
-    items = sorted(entry.items, key=lambda each: (_ORDER.index(each.verdict), -(_worst(each)[1] or 0)))
+    items = sorted(entry.items, key=lambda each: (_ORDER.index(each.verdict), -(worst_check(each)[1] or 0)))
     counts = Counter(each.verdict for each in items)
     part = Part(f"Code check: {entry.name}", notes=[_NOTE])
     if len(items) > 1:
@@ -175,11 +106,11 @@ def _checks(entry: CheckResult, about: About) -> Part:
         verdict_sentence(each, entry, about)
         for each in items[: _MOST_NAMED if len(items) <= _MOST_NAMED else 1]
     ]
-    part.answers += _site_sentence(entry)
+    part.answers += site_sentence(entry)
     part.tables = [_summary(entry, items, about), *_details(entry, items)]
     for item in items if entry.sheets else ():
         if item.steps:
-            sheet = _sheet(item, entry, about)
+            sheet = sheet_of(item, entry, about)
             part.files |= {
                 f"sheet-{item.name}.pdf": Deferred(partial(pdf_of, sheet)),
                 f"sheet-{item.name}.html": Deferred(partial(html_of, sheet)),

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from quakeyard.studies.keys import Count, Duration, Money, Named, Names, Number, SpareKind
+from quakeyard.studies.keys import Count, CurveName, Duration, Money, Named, Names, Number, SpareKind
 
 
 class Component(Named):
@@ -12,7 +12,7 @@ class Component(Named):
 
     FOLLOWS_SITE: ClassVar = True
 
-    curve: str | None = None
+    curve: CurveName | None = None
     """A catalog id, a template, or any curve of the study."""
     fails_at: str | None = None
     """If that curve has damage states, the one at which the part stops working. By default the mildest."""

@@ -1,8 +1,6 @@
 """Curves that are given, looked up, fitted or combined."""
 
-import math
 from dataclasses import replace
-from itertools import pairwise
 
 from quakeyard.files.errors import InputError, listing, unknown, warn
 from quakeyard.fragility.curves import Curve, Lognormal, Tabulated, TwoPieceNormal
@@ -10,12 +8,12 @@ from quakeyard.fragility.estimates import Estimate, as_given
 from quakeyard.fragility.exchange import read_curves
 from quakeyard.fragility.fit_tables import fit_table
 from quakeyard.fragility.horizontal import estimate_in_mean
-from quakeyard.fragility.states import DamageStates, FailureModes, states_of
+from quakeyard.fragility.states import DamageStates, FailureModes, states_in_order
 from quakeyard.hazard.ground_failure import GroundFailure
-from quakeyard.hazard.on_ground import with_ground_failure
+from quakeyard.hazard.on_ground import curve_on_ground
+from quakeyard.risk.curves.results import CurveResult
 from quakeyard.sections.curves import keys
-from quakeyard.sections.shared.curves.compute import curve_result
-from quakeyard.sections.shared.curves.results import CurveResult
+from quakeyard.sections.shared.curves import curve_result
 from quakeyard.studies.keys import in_measure
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, made_once
@@ -27,7 +25,7 @@ def _made(workspace: Workspace, entry: keys.Curve) -> Estimate:
     if entry.susceptibility and entry.magnitude:
         source = f"Hazus's ground failure, for {entry.susceptibility} susceptibility at M {entry.magnitude:g}"
         ground = GroundFailure(entry.magnitude, entry.susceptibility, entry.water_depth, source=source)
-        estimate = as_given(_on_ground(estimate.curve, ground))
+        estimate = as_given(curve_on_ground(estimate.curve, ground))
     return estimate
 
 
@@ -55,14 +53,6 @@ def _warn_of_unused(entry: keys.Curve, method: str) -> None:
         warn(f"Not used by its method of fitting: {listing(unused)}.", "unused")
 
 
-def _on_ground(curve: Curve, ground: GroundFailure) -> Curve:
-    states = states_of(curve) if isinstance(curve, DamageStates) else {"": curve}
-    joined = with_ground_failure([*states.values()], ground)
-    return (
-        DamageStates(dict(zip(states, joined, strict=True))) if isinstance(curve, DamageStates) else joined[0]
-    )
-
-
 def _given(workspace: Workspace, entry: keys.Curve) -> Curve:
     labels: dict = {"measure": entry.measure, "source": entry.source or "given in the study"}
     if entry.use is not None:
@@ -79,7 +69,7 @@ def _given(workspace: Workspace, entry: keys.Curve) -> Curve:
     if entry.intensities is not None:
         return Tabulated(in_measure(entry.intensities, entry.measure), entry.probabilities, **labels)  # type: ignore[arg-type]
     if entry.states is not None:
-        return _in_order({state: workspace.failing(name) for state, name in entry.states.items()})
+        return states_in_order({state: workspace.failing(name) for state, name in entry.states.items()})
     if entry.modes is not None:
         return FailureModes(
             {name: workspace.failing(name) for name in entry.modes},
@@ -91,17 +81,6 @@ def _given(workspace: Workspace, entry: keys.Curve) -> Curve:
     if entry.id is not None and entry.id not in held:
         raise unknown("id", entry.id, held)
     return held[entry.id or next(iter(held))]
-
-
-def _in_order(curves: dict[str, Curve]) -> DamageStates:
-    medians = {state: curve.intensity_at(0.5) for state, curve in curves.items() if curve.measure}
-    for milder, worse in pairwise(medians):
-        if medians[worse] < medians[milder] < math.inf:
-            warn(
-                f'The state "{worse}" has a lower median than "{milder}", so it counts for both. '
-                "States go mildest first."
-            )
-    return DamageStates(curves)
 
 
 def _nested_in_catalog(workspace: Workspace, modes: list[str]) -> list[list[str]]:

@@ -9,13 +9,23 @@ from quakeyard.files.measures import PGA
 from quakeyard.fragility.demand import BETA_CAPACITY
 from quakeyard.fragility.evidence import KOBE_BETA_R
 from quakeyard.hazard.ground_failure import USUAL_WATER_DEPTH
-from quakeyard.studies.keys import Coordinate, Intensity, Measure, Named, Names, Number, Positive
+from quakeyard.studies.keys import (
+    Coordinate,
+    CurveName,
+    File,
+    Intensity,
+    Measure,
+    Named,
+    Names,
+    Number,
+    Positive,
+)
 
 
 class Curve(Named):
     """A curve that is given, looked up, fitted or combined."""
 
-    use: str | None = None
+    use: CurveName | None = None
     """A catalog id, a template, or another curve of the study."""
     susceptibility: Literal["none", "very low", "low", "moderate", "high", "very high"] | None = None
     """With `use`: how liable its ground is to liquefy. Damage from that joins the curve's own."""
@@ -43,11 +53,11 @@ class Curve(Named):
     """A tabulated curve's levels."""
     probabilities: list[Number] | None = None
     """Its probability at each."""
-    file: str | None = None
+    file: File | None = None
     """An NRML fragility model or a pelicun table."""
     id: str | None = None
     """Which curve in that file."""
-    fit: str | None = None
+    fit: File | None = None
     """A table of damage, stripes, capacities or demands to fit."""
     method: Literal["binomial", "kobe", "capacities", "demand"] | None = None
     """How to fit it. By default its columns decide."""
@@ -55,7 +65,7 @@ class Curve(Named):
     """For demands: the limit of each damage state, mildest first."""
     beta_capacity: Number = BETA_CAPACITY
     """For demands: the scatter of those limits."""
-    states: dict[str, str] | None = None
+    states: dict[str, CurveName] | None = None
     """Damage states, mildest first, each naming a curve."""
     modes: Names | None = None
     """Curves of the ways in which one item can fail."""

@@ -1,8 +1,8 @@
 """Given and fitted curves."""
 
+from quakeyard.report.curves import curve_charts, curves_part
 from quakeyard.report.parts import Layout, Part
-from quakeyard.sections.shared.curves.report import curve_charts, curves_part
-from quakeyard.sections.shared.curves.results import CurveResult
+from quakeyard.risk.curves.results import CurveResult
 from quakeyard.studies.results import About
 
 

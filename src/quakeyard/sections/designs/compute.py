@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from quakeyard.codes.strengths import developing
 from quakeyard.files import units
 from quakeyard.files.errors import InputError, listing, require_positive, warn
 from quakeyard.response.bolt_tables import (
@@ -14,27 +13,22 @@ from quakeyard.response.bolt_tables import (
     sizes_between,
 )
 from quakeyard.response.bolts import STEEL_KEYS, Bolts
+from quakeyard.response.developing import concrete_for
+from quakeyard.response.equipment import Mounting
 from quakeyard.response.lines import BREAKING
 from quakeyard.response.models import Limit
 from quakeyard.response.rigid import BREAK, FAILURE, SLACK, TOPPLING, failure_of
 from quakeyard.risk.design import choose_design, risks_of
-from quakeyard.risk.rates import Risk, Target
+from quakeyard.risk.rates import Risk, Target, severity
 from quakeyard.sections.designs import keys
 from quakeyard.sections.designs.posts import posts_judged, varied_limit
-from quakeyard.sections.designs.results import Concrete, DesignResult
+from quakeyard.sections.designs.results import DesignResult
 from quakeyard.sections.equipment.keys import Equipment
-from quakeyard.sections.equipment.mountings import (
-    Mounting,
-    limits_of,
-    mountings_of,
-    support_entry,
-    supports_tried,
-)
+from quakeyard.sections.equipment.mountings import described, mountings_of, support_entry, supports_tried
 from quakeyard.sections.hazard.compute import hazard_curve
 from quakeyard.sections.hazard.keys import Hazard
 from quakeyard.sections.records.keys import Records
 from quakeyard.sections.shared.analyses import analysis_of, records_for_surface
-from quakeyard.sections.shared.curves.report import severity
 from quakeyard.sections.supports.keys import Support
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once
@@ -152,20 +146,11 @@ def _of_equipment(workspace: Workspace, entry: keys.Design) -> DesignResult:
     least = varied[result.values.index(result.least or result.values[-1])][1].support
     if entry.vary not in _OF_BOLTS or not isinstance(least, Bolts) or not least.anchorage:
         return result
-    return replace(result, in_concrete=True, concrete=_concrete_for(least))
-
-
-def _concrete_for(bolts: Bolts) -> Concrete | None:
-    assert bolts.anchorage
-    if bolts.anchorage.kind != "cast-in" or not (
-        sizes := developing(bolts.anchorage, bolts.count / 2 * bolts.shear_strength)
-    ):
-        return None
-    return Concrete(bolts=str(bolts), embedment=sizes[0], edge=sizes[1], thickness=sizes[2])
+    return replace(result, in_concrete=True, concrete=concrete_for(least))
 
 
 def _limit(item: Equipment, mounting: Mounting, name: str) -> Limit:
-    limits = limits_of(item, mounting)
+    limits = described(item).limits(mounting)
     limits[FAILURE] = failure_of(limits)
     if name not in limits:
         raise InputError(f'the limit "{name}" is not among those that it has: {listing(limits)}.')

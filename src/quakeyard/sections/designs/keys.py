@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationInfo, model_validator
 
 from quakeyard.files.errors import InputError
-from quakeyard.studies.keys import Named, Number, note_unit
+from quakeyard.studies.keys import HazardName, Named, Number, note_unit, of
 
 OF_POSTS = ("slack", "stand_rigidity", "strength", "damping")
 
@@ -13,11 +13,11 @@ OF_POSTS = ("slack", "stand_rigidity", "strength", "damping")
 class Design(Named):
     """The least bolts, concrete, anchors, width, slack, stand, strength or damping that meets the target."""
 
-    equipment: str | None = None
+    equipment: Annotated[str, of("equipment")] | None = None
     """The rigid item."""
-    post: str | None = None
+    post: Annotated[str, of("posts")] | None = None
     """The post that must not break, in place of equipment."""
-    conductor: str | None = None
+    conductor: Annotated[str, of("conductors")] | None = None
     """The conductor whose slack varies. The worse of its two posts counts, unless one is named."""
     support: str | None = None
     """Its support, if it has several. Bolts that are written on the item are `bolted`."""
@@ -49,7 +49,7 @@ class Design(Named):
     """Its own target, in the study's span of years."""
     bolts_from: str | None = None
     """Another design, whose least bolts this one takes."""
-    hazard: str | None = None
+    hazard: HazardName | None = None
     """The site, if the study has several."""
     records: str | None = None
     """The suite, if the study has several."""

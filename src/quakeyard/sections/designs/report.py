@@ -2,11 +2,11 @@
 
 from quakeyard.display.chart import Chart, Series
 from quakeyard.report import units, words
+from quakeyard.report.coverage import coverage_notes
+from quakeyard.report.curves import chance, years_of
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
 from quakeyard.sections.designs.results import DesignResult
 from quakeyard.sections.equipment.limits_report import EVENTS
-from quakeyard.sections.shared.coverage import coverage_notes
-from quakeyard.sections.shared.curves.report import chance, years_of
 from quakeyard.studies.results import About
 
 _WHAT = {

@@ -1,17 +1,9 @@
 """The results, as saved."""
 
-from quakeyard.files.saved import Result, Saved
+from quakeyard.files.saved import Result
+from quakeyard.response.developing import Concrete
 from quakeyard.risk.design import Design
 from quakeyard.risk.rates import Risk
-
-
-class Concrete(Saved):
-    """What lets those bolts fail before the concrete does, in m."""
-
-    bolts: str
-    embedment: float
-    edge: float
-    thickness: float
 
 
 class DesignResult(Design, Result):

@@ -8,12 +8,12 @@ from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.states import DamageStates
 from quakeyard.response.fixings import Fixings
 from quakeyard.response.models import Limit
-from quakeyard.response.rigid import FAILURE, FLEET, LIMITS, SLIDING, TOPPLING, Installation, failure_of
-from quakeyard.sections.equipment.answers import Answer, Setting, answer
+from quakeyard.response.rigid import FAILURE, LIMITS, SLIDING, TOPPLING, Installation, failure_of
+from quakeyard.risk.equipment.answers import Answer, Setting, anchors_made
+from quakeyard.risk.equipment.fleet import answers_of, by_earthquake
 from quakeyard.sections.equipment.cases import Case, cases_of
-from quakeyard.sections.equipment.fleet import answers_of, by_earthquake
-from quakeyard.sections.equipment.mountings import block_of
-from quakeyard.sections.equipment.results import AnchorValue, BoltsResult, EquipmentResult
+from quakeyard.sections.equipment.mountings import described
+from quakeyard.sections.equipment.results import EquipmentResult
 from quakeyard.sections.shared.analyses import analysis_of, hazards_of, warn_of_other_sites
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, remembered
@@ -26,18 +26,12 @@ def _setting(workspace: Workspace, records: str | None, site: str | None, stands
 
 
 def _answers(workspace: Workspace) -> dict[str, Answer]:
-    """A few cases are answered here, and their curves kept for other sections. Many go to the workers."""
     groups: dict[tuple[str | None, ...], dict[str, Limit]] = {}
     for name, case in cases_of(workspace).items():
         groups.setdefault((case.records, case.site, case.item.site), {})[name] = case.limit
     answers = dict[str, Answer]()
     for shaking, limits in groups.items():
-        setting = _setting(workspace, *shaking)
-        if len(limits) >= FLEET:
-            answers |= answers_of(setting, limits)
-            continue
-        for name, estimate in setting.analysis.estimates(limits).items():
-            answers[name] = answer(setting, name, limits[name], estimate)
+        answers |= answers_of(_setting(workspace, *shaking), limits)
     return answers
 
 
@@ -86,7 +80,7 @@ def curve_of(workspace: Workspace, name: str) -> Curve:
 
 
 def _result(workspace: Workspace, case: Case, found: Answer) -> EquipmentResult:
-    support, block = case.mounting.support, block_of(case.item)
+    support, block = case.mounting.support, described(case.item).block()
     mode: Any = case.limit.name if case.limit.name in (TOPPLING, SLIDING) else "limit"
     values: dict[str, Any] = {}
     if mode == SLIDING:
@@ -95,6 +89,9 @@ def _result(workspace: Workspace, case: Case, found: Answer) -> EquipmentResult:
         values = {"bolts": str(support)}
     elif support:
         values = {key: value for key, value in asdict(support).items() if key != "shear_ratio"}
+    bolts = None
+    if isinstance(support, Fixings) and mode == TOPPLING:
+        bolts = anchors_made(support, case.limit, analysis_of(workspace, case.records, case.site).records)
     return EquipmentResult(
         **vars(found.curve),
         equipment=case.item.name,
@@ -107,24 +104,10 @@ def _result(workspace: Workspace, case: Case, found: Answer) -> EquipmentResult:
         site=case.site,
         limit=case.limit.name if mode == "limit" else None,
         as_it_stands=isinstance(case.limit.model, Installation) or None,
-        bolts=_bolts(workspace, support, case) if isinstance(support, Fixings) and mode == TOPPLING else None,
+        bolts=bolts,
         evidence=found.evidence,
         generic=found.generic,
     )
-
-
-def _bolts(workspace: Workspace, bolts: Fixings, case: Case) -> BoltsResult:
-    model = case.limit.model
-    assert isinstance(model, Installation)
-    values = [
-        AnchorValue(
-            name=name, values=[getattr(side.support, name) for side in model.elevations], source=source
-        )
-        for name, source in bolts.sources().items()
-    ]
-    sheared = model.share_sheared(analysis_of(workspace, case.records, case.site).records)
-    governs = None if sheared is None else "shear" if sheared >= 0.5 else "tension"
-    return BoltsResult(pattern=str(bolts), values=values, governs=governs, in_concrete=bolts.scatters or None)
 
 
 @remembered

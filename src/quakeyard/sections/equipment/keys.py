@@ -15,6 +15,7 @@ from quakeyard.studies.keys import (
     NotNegative,
     Number,
     Positive,
+    RecordsNames,
     Sited,
 )
 
@@ -72,7 +73,7 @@ class Equipment(Fixed, Sited):
     """How far it may slide before it fails."""
     supports: Names | None = None
     """Which supports to try. By default all."""
-    records: Names | None = None
+    records: RecordsNames | None = None
     """Which suites to use. By default all."""
 
     @model_validator(mode="after")

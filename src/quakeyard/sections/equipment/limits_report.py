@@ -3,10 +3,7 @@
 from dataclasses import replace
 
 from quakeyard.report import units, words
-from quakeyard.report.parts import Field, Part, Table, text_field
-from quakeyard.response.rigid import failure_of
-from quakeyard.sections.equipment.results import EquipmentResult
-from quakeyard.sections.shared.curves.report import (
+from quakeyard.report.curves import (
     VERDICTS,
     chance,
     count_sentence,
@@ -15,9 +12,12 @@ from quakeyard.sections.shared.curves.report import (
     risk_sentence,
     risk_table,
     rival_chart,
-    severity,
     years_of,
 )
+from quakeyard.report.parts import Field, Part, Table, text_field
+from quakeyard.response.rigid import failure_of
+from quakeyard.risk.rates import severity
+from quakeyard.sections.equipment.results import EquipmentResult
 from quakeyard.studies.results import About
 
 EVENTS = {

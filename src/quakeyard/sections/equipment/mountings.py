@@ -1,16 +1,13 @@
-"""From an item's keys and a study's supports to what the item stands on, and so to its limits."""
+"""From an item's keys and a study's supports to what the item stands on."""
 
-from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 from quakeyard.files.errors import InputError, listing, located, warn
-from quakeyard.response.bolts import BOLT_KEYS, Bolts, bolts_from
-from quakeyard.response.fixings import WELD_KEYS, Fixings, Welds, welds_from
-from quakeyard.response.models import Limit
-from quakeyard.response.rigid import rigid_limits
-from quakeyard.response.shaking import Elevation
-from quakeyard.response.supports import ANCHOR_KEYS, Anchors, Block, Isolator, Support
+from quakeyard.response.bolts import BOLT_KEYS, Bolts
+from quakeyard.response.equipment import EQUIPMENT_KEYS, Mounting, RigidEquipment
+from quakeyard.response.fixings import WELD_KEYS, Welds
+from quakeyard.response.supports import ANCHOR_KEYS, Anchors, Isolator
 from quakeyard.sections.equipment.keys import Equipment
 from quakeyard.sections.supports.keys import Support as SupportKeys
 from quakeyard.studies.workspace import Workspace
@@ -30,42 +27,8 @@ _BUILT_IN = {
 }  # for a study with no supports
 
 
-@dataclass(frozen=True)
-class Mounting:
-    """A support, with what only an item can turn into its values."""
-
-    support: Support | Fixings
-    travel: float | None = None
-
-
-def block_of(item: Equipment, direction: int = 0) -> Block:
-    """Along its width (0) or its depth (1)."""
-    height = item.half_height or item.centre_height or (item.height or 0) / 2
-    if direction:
-        return Block((item.depth or 0) / 2, height, item.offset_depth, restitution=item.restitution)
-    half_width = item.half_width or (item.width or 0) / 2
-    return Block(half_width, height, item.offset_width, restitution=item.restitution)
-
-
-def elevations_of(item: Equipment, mounting: Mounting) -> list[Elevation]:
-    """A wall stands behind its depth, or behind its width if it has no other."""
-    support, elevations = mounting.support, []
-    if isinstance(support, Isolator) and item.wall_gap is not None:
-        raise InputError("a wall is not modelled beside an isolator. Give its gap as the isolator's travel.")
-    for direction in range(2 if item.depth else 1):
-        block = block_of(item, direction)
-        anchors = support.anchors(block, direction) if isinstance(support, Fixings) else support
-        variants = support.variants(block, direction) if isinstance(support, Fixings) else ()
-        wall = item.wall_gap if direction == bool(item.depth) else None
-        elevations.append(
-            Elevation(block, anchors, item.friction, item.static_friction, wall, item.height, variants)
-        )
-    return elevations
-
-
-def limits_of(item: Equipment, mounting: Mounting) -> dict[str, Limit]:
-    edge = None if isinstance(mounting.support, Isolator) else item.edge_distance
-    return rigid_limits(elevations_of(item, mounting), item.slack, edge, mounting.travel)
+def described(item: Equipment) -> RigidEquipment:
+    return RigidEquipment(**{key: getattr(item, key) for key in item.given(*EQUIPMENT_KEYS)})
 
 
 def mountings_of(item: Equipment, entry: SupportKeys) -> dict[str, Mounting]:
@@ -102,30 +65,18 @@ def mountings_of(item: Equipment, entry: SupportKeys) -> dict[str, Mounting]:
 
 
 def _values(item: Equipment, entry: SupportKeys, keys: tuple[str, ...]) -> dict[str, Any]:
-    return {key: getattr(entry if entry.given(key) else item, key) for key in keys} | {"mass": item.mass}
+    return {key: getattr(entry if entry.given(key) else item, key) for key in keys}
 
 
 def _welds(item: Equipment, entry: SupportKeys) -> Welds:
-    width = 2 * block_of(item).half_width
-    return welds_from(_values(item, entry, WELD_KEYS), (width, item.depth or width))
+    return described(item).welds(_values(item, entry, WELD_KEYS))
 
 
 def _bolts(item: Equipment, entry: SupportKeys) -> Bolts:
     if len(entry.ductility or ()) > 1:
         raise InputError("the ductility of bolts is one number.")
-    values = _values(item, entry, BOLT_KEYS)
-    values |= {"ductility": entry.ductility[0] if entry.ductility else item.ductility}
-    if (
-        values["bolt_spacing_depth"] not in (None, values["bolt_spacing_width"])
-        and not item.depth
-        and values["bolts"] == 4
-    ):
-        warn(
-            "Its bolt_spacing_depth is not used, as the item has no depth and is shaken along its width "
-            "alone.",
-            "unused",
-        )
-    return bolts_from(values, has_depth=bool(item.depth))
+    ductility = entry.ductility[0] if entry.ductility else item.ductility
+    return described(item).bolts(_values(item, entry, BOLT_KEYS) | {"ductility": ductility})
 
 
 _FIXINGS = {"bolts": _bolts, "welds": _welds}

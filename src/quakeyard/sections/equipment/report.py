@@ -7,12 +7,7 @@ from typing import Any, TypeVar
 
 from quakeyard.display.chart import Chart, Series
 from quakeyard.report import units
-from quakeyard.report.parts import Field, Layout, Part, Table, text_field
-from quakeyard.risk.rates import Risk
-from quakeyard.sections.equipment.limits_report import limits_part
-from quakeyard.sections.equipment.results import EquipmentResult
-from quakeyard.sections.equipment.site_report import add_sites
-from quakeyard.sections.shared.curves.report import (
+from quakeyard.report.curves import (
     MOST_LINES,
     chance,
     curve_tables,
@@ -25,6 +20,11 @@ from quakeyard.sections.shared.curves.report import (
     rival_chart,
     years_of,
 )
+from quakeyard.report.parts import Field, Layout, Part, Table, text_field
+from quakeyard.risk.rates import Risk
+from quakeyard.sections.equipment.limits_report import limits_part
+from quakeyard.sections.equipment.results import EquipmentResult
+from quakeyard.sections.equipment.site_report import add_sites
 from quakeyard.studies.results import About
 
 T = TypeVar("T")

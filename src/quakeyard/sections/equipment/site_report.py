@@ -6,9 +6,10 @@ from quakeyard.display.chart import Chart, Series
 from quakeyard.files.errors import listing
 from quakeyard.files.measures import PGA, PGV, period_of
 from quakeyard.report import units, words
+from quakeyard.report.curves import chance
 from quakeyard.report.parts import Field, Part, Table, text_field
-from quakeyard.sections.equipment.results import EquipmentResult, GenericAnswer
-from quakeyard.sections.shared.curves.report import chance
+from quakeyard.risk.equipment.results import GenericAnswer
+from quakeyard.sections.equipment.results import EquipmentResult
 from quakeyard.studies.results import About
 from quakeyard.surfaces.evidence import Evidence
 

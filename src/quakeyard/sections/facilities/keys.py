@@ -4,14 +4,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from quakeyard.sections.shared.outages.keys import Restoration
-from quakeyard.studies.keys import Count, Intensity, Levels, Money, Named, Number, Power, Samples
+from quakeyard.sections.shared.restoration import Restoration
+from quakeyard.studies.keys import Count, File, Intensity, Levels, Money, Named, Number, Power, Samples
 
 
 class Facility(Named):
     """A flow network. It gives a curve under its name: that of losing more than its `lost_share`."""
 
-    file: str
+    file: File
     """A SIRA workbook or JSON file, or a folder or workbook of the tables components, links and states."""
     joint_flow: bool = True
     """`false` solves each output alone, as SIRA does."""

@@ -5,23 +5,11 @@ import numpy as np
 from quakeyard.display.chart import Chart, Plan, Series
 from quakeyard.files.measures import axis_label, unit_of
 from quakeyard.report import words
+from quakeyard.report.coverage import only_bounded, with_ends
+from quakeyard.report.curves import chance, doubts_of, risk_notes, risk_sentence, risk_table
+from quakeyard.report.outages import REPAIR_NOTE, back_in_time, outage_charts, outage_table, year_by_year
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, part_for_each, text_field
-from quakeyard.sections.facilities.results import FacilityOutcome, FacilityRisk
-from quakeyard.sections.shared.coverage import only_bounded, with_ends
-from quakeyard.sections.shared.curves.report import (
-    chance,
-    doubts_of,
-    risk_notes,
-    risk_sentence,
-    risk_table,
-)
-from quakeyard.sections.shared.outages.report import (
-    REPAIR_NOTE,
-    back_in_time,
-    outage_charts,
-    outage_table,
-    year_by_year,
-)
+from quakeyard.risk.losses.facility_results import FacilityOutcome, FacilityRisk
 from quakeyard.studies.results import About
 
 

@@ -18,8 +18,8 @@ from quakeyard.sections.grids import keys
 from quakeyard.sections.grids.results import Elements, GridResult, GridScenario
 from quakeyard.sections.scenarios.compute import inspected, shaking
 from quakeyard.sections.scenarios.keys import Scenario
-from quakeyard.sections.shared.outages.keys import repairs_of, target_of
 from quakeyard.sections.shared.regions import fields_of, scatter_of, years_of
+from quakeyard.sections.shared.restoration import repairs_of, target_of
 from quakeyard.sections.systems.yards import yard_of
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once

@@ -5,10 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from quakeyard.files.errors import InputError
-from quakeyard.sections.shared.outages.keys import Restoration
+from quakeyard.sections.shared.restoration import Restoration
 from quakeyard.studies.keys import (
+    CurveName,
     Distance,
     Duration,
+    File,
     Keys,
     Money,
     Named,
@@ -16,6 +18,7 @@ from quakeyard.studies.keys import (
     Parts,
     Positive,
     Samples,
+    SystemName,
     as_list,
     or_table,
 )
@@ -28,7 +31,7 @@ class AssetRule(Keys):
     """The rule is for all elements of this kind."""
     parts: Parts | None = None
     """The rule is for the elements with these names or patterns."""
-    curve: str | None = None
+    curve: CurveName | None = None
     """A catalog id, a template, a facility, or any curve of the study."""
     indestructible: Literal[True] | None = None
     """Says that they need no curve."""
@@ -69,7 +72,7 @@ class Yard(Keys):
 
     bus: Annotated[str, BeforeValidator(str, json_schema_input_type=str | int)]
     """The bus."""
-    system: str
+    system: SystemName
     """A system of links. One drawing can serve many buses, each of which has its own parts."""
     circuits: dict[str, str] | None = None
     """For each branch and plant at that bus, and for `load`, the source or sink of the yard that it meets. By
@@ -82,13 +85,13 @@ class Grid(Named):
     national model.
     """
 
-    file: str
+    file: File
     """A PSS/E RAW file, a pandapower JSON file, a MATPOWER case, or a folder of the tables buses, lines and
     plants.
     """
-    locations: str | None = None
+    locations: File | None = None
     """A table of bus, latitude and longitude, in place of the network's own."""
-    sites: str | None = None
+    sites: File | None = None
     """A table of buses by `name`, with their `customers`, `vs30` or `site class`, and `susceptibility`."""
     assets: Annotated[list[AssetRule], or_table(AssetRule)]
     """The curves of its elements."""
@@ -96,7 +99,7 @@ class Grid(Named):
     """Buses that lose only the circuits which their broken parts take out, stage by stage."""
     scenario: str | None = None
     """The earthquake. By default the study's only one, if it has one."""
-    fields: str | None = None
+    fields: File | None = None
     """OpenQuake's `gmf-data` export or its folder, in place of the study's sources or scenario."""
     fields_of: Literal["years", "scenario"] = "years"
     """Whether they are from an event-based calculation, or are samples of one earthquake."""
@@ -116,7 +119,7 @@ class Grid(Named):
     """The share of the shaking's variance that all sites have in common."""
     correlation_range: Distance = 25.0
     """The distance at which the shaking that sites do not all share is 5% correlated."""
-    susceptibility_map: str | None = None
+    susceptibility_map: File | None = None
     """A GIS layer of polygons, each with its `susceptibility` to liquefaction and perhaps its `water_depth`.
     """
     magnitude: Number | None = None

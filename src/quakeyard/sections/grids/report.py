@@ -2,12 +2,9 @@
 
 from quakeyard.files.plain import plain
 from quakeyard.report import units, words
-from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
-from quakeyard.risk.outages.summary import Outage
-from quakeyard.sections.grids.results import GridResult
-from quakeyard.sections.scenarios.report import map_of
-from quakeyard.sections.shared.coverage import coverage_notes, only_bounded, too_narrow
-from quakeyard.sections.shared.outages.report import (
+from quakeyard.report.coverage import coverage_notes, only_bounded, too_narrow
+from quakeyard.report.maps import map_of
+from quakeyard.report.outages import (
     REPAIR_NOTE,
     back_in_time,
     customers_back,
@@ -17,6 +14,9 @@ from quakeyard.sections.shared.outages.report import (
     with_interval,
     year_by_year,
 )
+from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
+from quakeyard.risk.outages.summary import Outage
+from quakeyard.sections.grids.results import GridResult
 from quakeyard.studies.results import About
 
 _DC_NOTE = (

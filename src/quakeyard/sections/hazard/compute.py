@@ -9,12 +9,10 @@ from quakeyard.files.errors import InputError, located, warn
 from quakeyard.files.horizontal import larger_over_mean
 from quakeyard.files.measures import PGA, require_same_measure
 from quakeyard.files.site_classes import USUAL_VS30
-from quakeyard.fragility.realizations import fractiles
-from quakeyard.fragility.stripes import TAILS
 from quakeyard.hazard.conditional import site_events, source_events
 from quakeyard.hazard.curve import (
     HazardCurve,
-    branches_of,
+    band_of,
     from_fractiles,
     rates_from_probabilities,
     with_levels_times,
@@ -182,8 +180,6 @@ def _result(workspace: Workspace, name: str) -> HazardResult:
     for records in entry.records or []:
         workspace.find(Records, records)
     by_source = {} if entry.branches else _made(workspace, name)[1]
-    branches, weights = branches_of(curve)
-    rates = np.array([branch(curve.intensities) for branch in branches]).T
     has_events = entry.has_events and workspace.measure == PGA
     return HazardResult(
         name=name,
@@ -196,9 +192,7 @@ def _result(workspace: Workspace, name: str) -> HazardResult:
         else None,
         intensities=curve.intensities,
         annual_rates=curve.annual_rates,
-        band=np.array([fractiles(np.tile(row, (20, 1)), TAILS, weights) for row in rates]).T
-        if weights.size > 1
-        else None,
+        band=band_of(curve),
     )
 
 

@@ -9,6 +9,7 @@ from quakeyard.files.errors import InputError
 from quakeyard.studies.keys import (
     Degrees,
     Distance,
+    File,
     Intensity,
     Keys,
     Measure,
@@ -17,6 +18,7 @@ from quakeyard.studies.keys import (
     Number,
     Placed,
     Positive,
+    RecordsNames,
     Speed,
     Years,
 )
@@ -31,7 +33,7 @@ class Branch(Keys):
     """Its weight in the logic tree. The weights add to 1."""
     fractile: Positive | None = None
     """In place of a weight, the fractile that the branch is, as 0.84."""
-    file: str | None = None
+    file: File | None = None
     """Its curve."""
     intensities: list[Intensity] | None = None
     """The branch's levels, if they are not the site's."""
@@ -67,7 +69,7 @@ class Hazard(Placed):
     """The probability of exceeding each of the `intensities` in `years`, in place of rates."""
     years: Years | None = None
     """The span of time of the probabilities, or of events that have no rates."""
-    file: str | None = None
+    file: File | None = None
     """An OpenQuake or USGS CSV, a plain table, or a folder of OpenQuake's realizations or quantiles."""
     branches: Annotated[list[Branch], Field(min_length=2)] | None = None
     """A logic tree, whose weighted mean is the hazard. Or published fractiles, about the site's mean curve.
@@ -88,7 +90,7 @@ class Hazard(Placed):
     """Which horizontal component it is in: the `mean` of the two, or the `larger`."""
     sources: Names | None = None
     """Which sources count. By default all."""
-    events: str | None = None
+    events: File | None = None
     """A table of events, or OpenQuake's export of ground-motion fields."""
     disaggregation: str | None = None
     """The curve's disaggregation, from the USGS or OpenQuake, or a table of magnitude, distance and share."""
@@ -110,7 +112,7 @@ class Hazard(Placed):
     """The ground-motion model that gives their spectra."""
     spectra: bool = False
     """Take the site's spectra from the sources' own laws."""
-    records: Names | None = None
+    records: RecordsNames | None = None
     """The suites that represent this site. By default all."""
 
     @property

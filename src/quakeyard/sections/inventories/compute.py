@@ -2,27 +2,20 @@
 
 from typing import Any
 
-import numpy as np
-
 from quakeyard.files.errors import raise_all, warn
 from quakeyard.files.measures import require_same_measure
 from quakeyard.files.numbers import one_currency
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.states import FailureModes
-from quakeyard.hazard.shaking import standard_error
 from quakeyard.motion.p695 import all_records
-from quakeyard.risk.quadrature import warn_of_narrow_levels
+from quakeyard.risk.losses.room_results import (
+    InventoryResult,
+)
+from quakeyard.risk.losses.room_summary import room_result, room_risk
 from quakeyard.risk.rooms import Room, asset_of
 from quakeyard.sections.hazard.compute import hazard_curve, hazards_suited
 from quakeyard.sections.hazard.keys import Hazard
 from quakeyard.sections.inventories import keys
-from quakeyard.sections.inventories.results import (
-    InventoryResult,
-    InventoryRisk,
-    ItemResult,
-    LossExceedance,
-    SameRecord,
-)
 from quakeyard.sections.records.compute import scaled_suite
 from quakeyard.sections.shared.analyses import (
     analysis_of,
@@ -33,11 +26,8 @@ from quakeyard.sections.shared.analyses import (
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once, remembered
 from quakeyard.systems.contents.inventory import (
-    MODES,
-    ORDERS,
     Contents,
     Item,
-    loss_band,
     shake_contents,
     warn_of_contradictions,
 )
@@ -103,31 +93,9 @@ def room_at(workspace: Workspace, name: str, site: str) -> Room:
     return room.with_assets(assets)
 
 
-def _risk(workspace: Workspace, name: str, site: str) -> InventoryRisk:
-    room = room_at(workspace, name, site)
-    warn_of_narrow_levels(room.levels, room.contents.loss_ratios(room.order).sum(axis=(0, 1)), room.hazard)
-    by_item = room.annual_losses()
-    by_record = room.by_record()
-    spread = room.spread()
-    has_records = by_record.size > 1 and room.contents.shares is None
-    losses, rates = room.exceedance()
-    return InventoryRisk(
-        **vars(spread.coverage(workspace.curve_names)),
-        hazard=site,
-        annual_loss=by_item.sum(),
-        annual_loss_standard_error=standard_error(by_record / by_record.size) if has_records else None,
-        annual_loss_interval=spread.interval(),
-        annual_loss_by_item=by_item,
-        avoided_by_securing=by_item - room.annual_losses(secured=True),
-        exceedance=LossExceedance(losses=losses, annual_rates=rates),
-        from_events=None if room.contents.shares is None else True,
-    )
-
-
 @made_once(keys.Inventory)
 def _result(workspace: Workspace, entry: keys.Inventory) -> InventoryResult:
-    items, levels = _items(workspace, entry.name), workspace.levels
-    warn_of_contradictions(items)
+    warn_of_contradictions(_items(workspace, entry.name))
     records = records_for_surface(workspace, entry.records)
     sites = hazards_suited(workspace, records)
     is_one_site = len(sites) == 1 and sites[0].has_events
@@ -136,34 +104,11 @@ def _result(workspace: Workspace, entry: keys.Inventory) -> InventoryResult:
         if is_one_site
         else _on_records(workspace, entry.name)
     )
-    value = contents.values.sum()
-    ratios = contents.loss_ratios(entry.order)
-    by_item = ratios.sum(axis=0)
-    (losses, chances) = contents.outcomes()
-    mean = (losses * chances).sum(axis=0)
-    (any_failure, failures) = contents.any_failure()
-    deviation = np.sqrt((chances * (losses - mean) ** 2).sum(axis=0))
-    return InventoryResult(
-        name=entry.name,
-        measure=workspace.measure,
-        order=entry.order,
-        value=value,
-        greatest_loss_ratio=np.nan_to_num(contents.damage).max(axis=0) @ contents.values / value,
-        intensities=levels,
-        loss_ratio=by_item.sum(axis=0),
-        loss_ratio_by_order={order: contents.loss_ratios(order).sum(axis=(0, 1)) for order in ORDERS},
-        loss_ratio_by_mode={
-            mode: shares for mode, shares in zip(MODES, ratios.sum(axis=1), strict=True) if shares.any()
-        },
-        probability_of_any_failure=any_failure,
-        expected_failures=failures,
-        same_record=SameRecord(mean=mean, deviation=deviation, band=loss_band(losses, chances)),
-        items=[
-            ItemResult(name=item.name, count=item.count, value=item.value, loss_ratio=shares)
-            for item, shares in zip(items, by_item, strict=True)
-        ],
-        risk=[_risk(workspace, entry.name, site.name) for site in sites],
-    )
+    risks = [
+        room_risk(room_at(workspace, entry.name, site.name), site.name, workspace.curve_names)
+        for site in sites
+    ]
+    return room_result(entry.name, contents, workspace.levels, workspace.measure, entry.order, risks)
 
 
 @remembered

@@ -3,7 +3,18 @@
 from typing import Literal
 
 from quakeyard.sections.shared.bolts import Bolted
-from quakeyard.studies.keys import Angle, Coordinate, Length, Mass, Money, Named, Names, Number
+from quakeyard.studies.keys import (
+    Angle,
+    Coordinate,
+    File,
+    Length,
+    Mass,
+    Money,
+    Named,
+    Names,
+    Number,
+    RecordsName,
+)
 
 
 class Item(Bolted):
@@ -61,11 +72,11 @@ class Item(Bolted):
 class Inventory(Named):
     """The contents of a room. Each item that can overturn or slide gives the curve `room/item`."""
 
-    items: str | list[Item]
+    items: File | list[Item]
     """What is in it."""
     order: Literal["severity", "probability"] = "severity"
     """Which of an item's modes counts first: the most damaging, or the likeliest as in the paper."""
-    records: str | None = None
+    records: RecordsName | None = None
     """The suite, if the study has several."""
 
 

@@ -1,18 +1,15 @@
 """The loss of a room's contents."""
 
 from functools import partial
-from xml.etree import ElementTree
-
-import numpy as np
 
 from quakeyard.display.chart import Bars, Chart, Series
 from quakeyard.files.measures import PFA, axis_label, unit_of
-from quakeyard.fragility.exchange import exchange_id, nrml_document, nrml_measure, nrml_scale, numbers_text
 from quakeyard.report import words
+from quakeyard.report.coverage import coverage_notes, what_to_measure, with_ends
+from quakeyard.report.curves import probability_chart
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, part_for_each, text_field
-from quakeyard.sections.inventories.results import InventoryResult, InventoryRisk
-from quakeyard.sections.shared.coverage import coverage_notes, what_to_measure, with_ends
-from quakeyard.sections.shared.curves.report import probability_chart
+from quakeyard.report.vulnerability import vulnerability_nrml
+from quakeyard.risk.losses.room_results import InventoryResult, InventoryRisk
 from quakeyard.studies.results import About
 
 _ORDERS = {
@@ -117,28 +114,6 @@ def _add_risk(part: Part, entry: InventoryResult, risk: InventoryRisk, currency:
         Bars(f"What to secure first at {risk.hazard}", f"Annual loss avoided{unit}", names, avoided),
         Chart(title, f"Loss{unit}", "Annual rate", [exceedance], log_y=True),
     ]
-
-
-def vulnerability_nrml(entry: InventoryResult) -> bytes:
-    """An OpenQuake vulnerability model, with the loss ratio beta-distributed about its mean."""
-    means, spread = entry.loss_ratio, entry.same_record
-    variation = np.divide(spread.deviation, spread.mean, out=np.zeros(means.size), where=spread.mean > 0)
-    most = 0.999 * np.sqrt(
-        np.maximum(1 - means, 0) / np.maximum(means, 1e-300)
-    )  # what a beta distribution can hold
-    means = np.where(means < 1e-10, 0.0, np.minimum(means, 1.0))
-    model = ElementTree.Element(
-        "vulnerabilityModel", id="quakeyard", assetCategory="contents", lossCategory="contents"
-    )
-    ElementTree.SubElement(model, "description").text = "Vulnerability of contents, from Quakeyard"
-    function = ElementTree.SubElement(model, "vulnerabilityFunction", id=exchange_id(entry.name), dist="BT")
-    levels = entry.intensities * nrml_scale(entry.measure)
-    ElementTree.SubElement(function, "imls", imt=nrml_measure(entry.measure)).text = numbers_text(levels)
-    ElementTree.SubElement(function, "meanLRs").text = numbers_text(means)
-    ElementTree.SubElement(function, "covLRs").text = numbers_text(
-        np.where(means > 0, np.minimum(variation, most), 0.0)
-    )
-    return nrml_document(model)
 
 
 LAYOUT = Layout(list[InventoryResult], part_for_each(_inventory))

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from quakeyard.studies.keys import (
     Count,
+    CurveName,
     Length,
     Money,
     Named,
@@ -14,6 +15,7 @@ from quakeyard.studies.keys import (
     Positive,
     SpareKind,
     Years,
+    of,
     or_table,
 )
 
@@ -25,7 +27,7 @@ class Option(Named):
     """Its price."""
     parts: Parts | None = None
     """The parts that it changes, by name or pattern."""
-    curve: str | None = None
+    curve: CurveName | None = None
     """Their curve afterwards. They keep their `poles`, and their ground unless it has a susceptibility."""
     fails_at: str | None = None
     """For a system, if that curve has damage states: the one at which they fail. By default the mildest."""
@@ -55,7 +57,7 @@ class Option(Named):
 class Plan(Named):
     """Options ranked, and the best set within a budget."""
 
-    subject: str
+    subject: Annotated[str, of("systems", "grids", "facilities", "inventories", "portfolios")]
     """The system, facility, grid, portfolio or room to improve."""
     budget: Money
     """The most to spend."""

@@ -5,9 +5,9 @@ from typing import Any
 
 from quakeyard.display.chart import Bars, Chart, Drawable, Series
 from quakeyard.report import words
+from quakeyard.report.coverage import coverage_notes, repaying, what_to_measure, with_ends
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
 from quakeyard.sections.plans.results import PlanResult
-from quakeyard.sections.shared.coverage import coverage_notes, repaying, what_to_measure, with_ends
 from quakeyard.studies.results import About
 
 

@@ -9,6 +9,7 @@ from quakeyard.studies.keys import (
     Degrees,
     Distance,
     Duration,
+    File,
     Money,
     Named,
     Names,
@@ -65,7 +66,7 @@ class Portfolio(Named):
     else the national model.
     """
 
-    assets: str | Annotated[list[Holding], Field(min_length=1)]
+    assets: File | Annotated[list[Holding], Field(min_length=1)]
     """Its assets: a list, a table, a GIS file, or an exposure model of OpenQuake's."""
     curves: dict[str, str] = Field(default_factory=dict)
     """The curve for each class or taxonomy that the assets name in place of one."""
@@ -73,7 +74,7 @@ class Portfolio(Named):
     """The headers of their table that are not the usual ones, such as `{ value = "Insured sum" }`."""
     by: Names = Field(default_factory=list)
     """More columns of their table, to sum the losses by."""
-    susceptibility_map: str | None = None
+    susceptibility_map: File | None = None
     """A GIS layer of polygons with their `susceptibility`, for assets that have none of their own."""
     damage_ratios: dict[str, _Share] = Field(default_factory=dict)
     """The share of an asset's value that each state costs. By default slight 0.05, moderate 0.11, extensive
@@ -81,7 +82,7 @@ class Portfolio(Named):
     """
     outage_times: dict[str, Duration] = Field(default_factory=dict)
     """How long its customers are out in each state. States that are left out cut no power."""
-    fields: str | None = None
+    fields: File | None = None
     """OpenQuake's `gmf-data` export or its folder, in place of the study's sources."""
     years: Positive | None = None
     """The years that they span, if the files do not say."""

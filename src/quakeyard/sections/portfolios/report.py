@@ -12,6 +12,7 @@ from quakeyard.files.geography import wrap_longitude
 from quakeyard.files.plain import plain
 from quakeyard.files.text import counted
 from quakeyard.report import words
+from quakeyard.report.coverage import coverage_notes, what_to_measure, with_ends
 from quakeyard.report.layers import layer_files
 from quakeyard.report.parts import (
     Field,
@@ -24,7 +25,6 @@ from quakeyard.report.parts import (
     text_field,
 )
 from quakeyard.risk.losses.portfolio_summary import LossCurve, PortfolioResult
-from quakeyard.sections.shared.coverage import coverage_notes, what_to_measure, with_ends
 from quakeyard.studies.results import About
 
 _NOTE = (

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from quakeyard.files.errors import InputError
+from quakeyard.response.datasheets import STAND_KEYS, STRENGTH_KEYS
 from quakeyard.sections.shared.qualified import Qualified
 from quakeyard.studies.keys import (
     Angle,
@@ -13,16 +14,14 @@ from quakeyard.studies.keys import (
     Length,
     Mass,
     Moment,
-    Names,
     Number,
     Positive,
+    RecordsNames,
     Rigidity,
     Sited,
     Stress,
 )
 
-STRENGTH_KEYS = ("strength", "cantilever_load", "breaking_stress")
-STAND_KEYS = ("stand_height", "stand_mass", "stand_rigidity", "stand_section")
 TANK_KEYS = ("tank_height", "tank_mass", "tank_frequency")
 _RIVALS = (STRENGTH_KEYS, ("frequency", "flange_stiffness"), ("stand_rigidity", "stand_section"))
 
@@ -97,7 +96,7 @@ class Post(Qualified, Sited):
     """The moment at which its porcelain slides on the flange. It adds `slipping`."""
     tank_curve: str | None = None
     """The curve of the tank's own failure. Its bushings join it, in the curve `<that name>/with bushings`."""
-    records: Names | None = None
+    records: RecordsNames | None = None
     """Which suites to use. By default all. Posts of one line must agree."""
 
     @model_validator(mode="after")

@@ -4,14 +4,9 @@ import numpy as np
 
 from quakeyard.display.chart import Chart, Series
 from quakeyard.report import words
+from quakeyard.report.curves import curve_charts, curves_part, risk_answer, risk_bars
 from quakeyard.report.parts import Field, Layout, Part, Table, text_field
-from quakeyard.sections.posts.results import PostResult, Spectrum
-from quakeyard.sections.shared.curves.report import (
-    curve_charts,
-    curves_part,
-    risk_answer,
-    risk_bars,
-)
+from quakeyard.risk.equipment.post_results import PostResult, Spectrum
 from quakeyard.studies.results import About
 
 MASSLESS = (

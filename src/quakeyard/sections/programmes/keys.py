@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from quakeyard.files.errors import InputError
 from quakeyard.studies.keys import (
     Count,
+    CurveName,
     Duration,
     Money,
     Named,
@@ -31,7 +32,7 @@ class Work(Named):
     """Its price."""
     assets: Parts | None = None
     """The assets that it changes, by name or pattern. With none, it only clears the way for other work."""
-    curve: str | None = None
+    curve: CurveName | None = None
     """Their curve afterwards."""
     factor: Positive | None = None
     """What the assets' capacity is multiplied by, in place of a new curve."""

@@ -2,9 +2,9 @@
 
 from quakeyard.display.chart import Chart, Drawable, Series
 from quakeyard.report import words
+from quakeyard.report.coverage import coverage_notes, repaying, what_to_measure, with_ends
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, record_table, text_field
 from quakeyard.sections.programmes.results import ProgrammeResult
-from quakeyard.sections.shared.coverage import coverage_notes, repaying, what_to_measure, with_ends
 from quakeyard.studies.results import About
 
 _NOTE = (

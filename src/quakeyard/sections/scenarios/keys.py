@@ -12,6 +12,7 @@ from quakeyard.studies.keys import (
     Degrees,
     Distance,
     Duration,
+    File,
     Mechanism,
     Money,
     Named,
@@ -67,11 +68,11 @@ class Crew(Placed):
 class Scenario(Placed):
     """One earthquake: a ShakeMap, station peaks, or a magnitude and an epicentre."""
 
-    shakemap: str | None = None
+    shakemap: File | None = None
     """A ShakeMap grid, zipped or not."""
-    uncertainty: str | None = None
+    uncertainty: File | None = None
     """Its uncertainty grid, if that is a second file."""
-    stations: str | None = None
+    stations: File | None = None
     """A table of peaks, or a ShakeMap station list."""
     saturation: Distance | None = None
     """Fix C10 of the law fitted to the stations."""
@@ -106,7 +107,7 @@ class Scenario(Placed):
     """Its faulting, for a model that takes one."""
     horizontal: Literal["mean", "larger"] | None = None
     """Which horizontal component the shaking is in. A ShakeMap and stations are in the `larger`."""
-    sites: str | list[Site] | None = None
+    sites: File | list[Site] | None = None
     """The sites to assess: a list, a table, GeoJSON, or a facility file of ShakeCast."""
     portfolio: str | None = None
     """A portfolio whose assets are its sites, with their own prices and outage times."""

@@ -1,22 +1,16 @@
 """Sites after an earthquake: the order of inspection, a map, and GeoJSON."""
 
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
-
-from quakeyard.display.chart import Plan
-from quakeyard.files.arrays import Array
-from quakeyard.files.geography import wrap_longitude
 from quakeyard.files.measures import axis_label
 from quakeyard.files.plain import plain
 from quakeyard.files.text import counted
 from quakeyard.report import words
 from quakeyard.report.layers import layer_files
+from quakeyard.report.maps import law_charts, map_of
+from quakeyard.report.night import add_night, night_answers, ranking_damage
 from quakeyard.report.parts import Field, Layout, Part, Table, column_table, record_table, text_field
-from quakeyard.risk.after.summary import Assessment, Earthquake, Places, ScenarioResult, ShakingField
-from quakeyard.sections.attenuation.report import law_charts
-from quakeyard.sections.scenarios.night_report import add_night, night_answers, ranking_damage
+from quakeyard.risk.after.summary import Assessment, ScenarioResult
 from quakeyard.sections.substations.report import category_table
 from quakeyard.studies.results import About
 
@@ -33,31 +27,6 @@ def _parts(entries: list[Assessment | ScenarioResult], about: About) -> list[Par
     }
     parts[-1].tables += [category_table(name, templates[name]) for name in sorted(templates)]
     return parts
-
-
-def map_of(
-    title: str,
-    label: str,
-    places: Places,
-    values: Array,
-    shaking: Earthquake,
-    field: ShakingField | None,
-    names: Any = (),
-    links: Any = (),
-) -> Plan:
-    """Places over the contours of a scenario's shaking, all within 180° of one meridian."""
-    longitudes, epicentre = places.longitude, shaking.epicentre
-    centre = (
-        float(np.mean(field.longitudes)) if field else next(iter(longitudes[np.isfinite(longitudes)]), 0.0)
-    )
-    x, y = wrap_longitude(longitudes, centre), places.latitude
-    background = None
-    if field:
-        background = (field.longitudes, field.latitudes, field.medians, f"median {axis_label(field.measure)}")
-        reach = 2 * np.ptp(field.longitudes)  # one stray site must not shrink the map to a dot
-        x = np.where((np.abs(x - centre) < reach) & (np.abs(y - np.mean(field.latitudes)) < reach), x, np.nan)
-    star = (float(wrap_longitude(epicentre[1], centre)), epicentre[0]) if epicentre else None
-    return Plan(title, label, x, y, values, names, links, True, background, star)
 
 
 def _scenario(entry: ScenarioResult, several: bool, currency: str) -> Part:

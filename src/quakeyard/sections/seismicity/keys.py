@@ -5,13 +5,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from quakeyard.studies.keys import Named, Number, Point
+from quakeyard.studies.keys import File, Named, Number, Point
 
 
 class Seismicity(Named):
     """Earthquake rates, fitted to a list of past earthquakes."""
 
-    file: str
+    file: File
     """A ComCat CSV or a plain table."""
     region: Annotated[list[Point], Field(min_length=3)] | None = None
     """A polygon of [latitude, longitude] corners."""

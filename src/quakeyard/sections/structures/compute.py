@@ -1,28 +1,26 @@
 """Flexible equipment: modes, demands, demand models and damage states."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from quakeyard.files import units
 from quakeyard.files.arrays import Array
-from quakeyard.files.errors import InputError, located, require_unique
+from quakeyard.files.errors import located, require_unique
 from quakeyard.fragility.curves import Curve
-from quakeyard.fragility.demand import counted_jointly, fit_demand
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.fragility.horizontal import in_mean
-from quakeyard.fragility.states import DamageStates, series_states
-from quakeyard.motion.intensity import scale_factors
 from quakeyard.response.flexing import (
     Flexing,
     displacement_gauge,
     stress_gauge,
 )
 from quakeyard.response.frames import Beam, Frame, Node, tube_section
-from quakeyard.response.models import Limit
 from quakeyard.risk.analysis import AT_SITE
+from quakeyard.risk.curves.results import CurveResult
+from quakeyard.risk.curves.shapes import under_hazards
+from quakeyard.risk.equipment.frame_results import StructureResult
+from quakeyard.risk.equipment.frames import AnalysedFrame, analyse_frame
 from quakeyard.sections.hazard.compute import hazards_suited
-from quakeyard.sections.records.compute import scaled_suite
 from quakeyard.sections.records.keys import Records
 from quakeyard.sections.shared.analyses import (
     analysis_of,
@@ -32,14 +30,9 @@ from quakeyard.sections.shared.analyses import (
     warn_if_unchecked,
     warn_of_other_sites,
 )
-from quakeyard.sections.shared.curves.compute import under_hazards
-from quakeyard.sections.shared.curves.results import CurveResult
 from quakeyard.sections.structures import keys
-from quakeyard.sections.structures.results import DemandResult, StructureResult
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, made_once, remembered
-
-_SHAPES_KEPT = 4
 
 
 def frame_of(entry: keys.Structure) -> Frame:
@@ -77,74 +70,25 @@ def model_of(workspace: Workspace, entry: keys.Structure) -> Flexing:
     return Flexing(frame, {demand.name: gauge_of(frame, demand) for demand in entry.demands})
 
 
-@dataclass(frozen=True)
-class Analysed:
-    curve: Curve
-    demands: list[DemandResult]
-    joint: dict[str, Array]
+def limits_of(entry: keys.Structure) -> dict[str, tuple[str, float]]:
+    limits = {}
+    for demand in entry.demands:
+        with located(f'demand "{demand.name}"'):
+            limits[demand.name] = limit_of(demand)
+    return limits
 
 
 @made_once(keys.Structure)
-def _analysed(workspace: Workspace, entry: keys.Structure) -> Analysed:
-    flexing = model_of(workspace, entry.name)
-    suite = scaled_suite(workspace, entry.records)
-    levels = workspace.levels
-    peaks = np.hstack([*flexing.peaks(suite, np.ones((len(suite), 1))).values()])
-    # The model is linear, so one run of a record gives its demand at every level.
-    demands = scale_factors(suite, levels, workspace.measure)[:, :, None] * peaks[:, None, :]
-    records = np.repeat(np.arange(len(suite)), levels.size)
-    parts = {}
-    described = []
-    for demand, values in zip(entry.demands, np.moveaxis(demands, 2, 0), strict=True):
-        with located(f'demand "{demand.name}"'):
-            if not values.min() > 0:
-                raise InputError("it is always zero. Is its node fixed?")
-            _, complete = limit_of(demand)
-            limits = {state: share * complete for state, share in entry.states.items()}
-            model = fit_demand(np.tile(levels, len(suite)), values.ravel(), workspace.measure, records)
-            parts[demand.name] = states = model.states(limits, entry.beta_capacity)
-        result = DemandResult(
-            name=demand.name,
-            unit="Pa" if demand.stress else "m",
-            limits=limits,
-            medians={state: curve.intensity_at(0.5) for state, curve in states.curves.items()},
-            peaks=values,
-            slope=model.slope,
-            intercept=model.intercept,
-            beta_demand=model.beta,
-            intervals=model.intervals(),
-        )
-        described.append(result)
-    joint = counted_jointly(
-        demands, np.array([[*each.limits.values()] for each in described]), entry.beta_capacity
-    )
-    curve: Curve = series_states(
-        parts, f"modal time history on {len(suite)} records, with demand models in series"
-    )
-    curve = in_mean(curve, "one" if workspace.states_horizontal else "mean")
-    return Analysed(curve, described, dict(zip(entry.states, joint, strict=True)))
+def _analysed(workspace: Workspace, entry: keys.Structure) -> AnalysedFrame:
+    model, analysis = model_of(workspace, entry.name), analysis_of(workspace, entry.records, None)
+    return analyse_frame(model, limits_of(entry), entry.states, entry.beta_capacity, analysis)
 
 
 @remembered
 def _at_site(workspace: Workspace, name: str, site: str) -> Curve:
-    """Each state from a surface, on which any demand may reach its limit."""
-    entry = workspace.find(keys.Structure, name)
-    analysed = _analysed(workspace, name)
-    model = model_of(workspace, name)
-    limits = {
-        state: Limit(
-            model,
-            state,
-            tuple((each.name, each.limits[state]) for each in analysed.demands),
-            entry.beta_capacity,
-        )
-        for state in entry.states
-    }
+    analysed, records = _analysed(workspace, name), workspace.find(keys.Structure, name).records
     with located(f'structures "{name}"'):
-        estimates = analysis_of(workspace, records_for_surface(workspace, entry.records), site).estimates(
-            limits
-        )
-    return DamageStates({state: each.curve for state, each in estimates.items()})
+        return analysed.at_site(analysis_of(workspace, records_for_surface(workspace, records), site))
 
 
 def _only_site(workspace: Workspace, name: str) -> str | None:
@@ -179,23 +123,8 @@ def _under_hazards(workspace: Workspace, name: str, records: str) -> CurveResult
 @remembered
 def structure_result(workspace: Workspace, name: str) -> StructureResult:
     analysed = _analysed(workspace, name)
-    model = model_of(workspace, name)
-    beams = model.frame.assembly.points.values()
     records = workspace.find(Records, workspace.find(keys.Structure, name).records).name
-    shapes = [
-        [np.array([shape[first : first + 2] for *_, first in along]) for along in beams]
-        for shape in model.modes.shapes.T[:_SHAPES_KEPT]
-    ]
-    return StructureResult(
-        **vars(_under_hazards(workspace, name, records)),
-        levels=workspace.levels,
-        demands=analysed.demands,
-        joint=analysed.joint,
-        periods=model.modes.periods,
-        mass_shares=model.modes.mass_shares,
-        beams=[np.array([point[:2] for point in along]) for along in beams],
-        mode_shapes=shapes,
-    )
+    return analysed.result(_under_hazards(workspace, name, records))
 
 
 def _results(workspace: Workspace) -> list[StructureResult]:

@@ -5,9 +5,9 @@ import numpy as np
 from quakeyard.display.chart import Chart, Series
 from quakeyard.files.measures import axis_label
 from quakeyard.report import words
+from quakeyard.report.curves import curves_part, set_chart
 from quakeyard.report.parts import Field, Layout, Part, Table, part_for_each, text_field
-from quakeyard.sections.shared.curves.report import curves_part, set_chart
-from quakeyard.sections.structures.results import DemandResult, StructureResult
+from quakeyard.risk.equipment.frame_results import DemandResult, StructureResult
 from quakeyard.studies.results import About
 
 _SHOWN_UNITS = {"m": ("mm", 1e3), "Pa": ("MPa", 1e-6)}

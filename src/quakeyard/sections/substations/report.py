@@ -1,7 +1,7 @@
 """Weighted substations."""
 
+from quakeyard.report.curves import curve_charts, curves_part
 from quakeyard.report.parts import Field, Layout, Part, Table, text_field
-from quakeyard.sections.shared.curves.report import curve_charts, curves_part
 from quakeyard.sections.substations.results import SubstationResult
 from quakeyard.studies.results import About
 from quakeyard.systems.substations import CategoryResult

@@ -1,6 +1,6 @@
 """The results, as saved."""
 
-from quakeyard.sections.shared.curves.results import CurveResult
+from quakeyard.risk.curves.results import CurveResult
 from quakeyard.systems.substations import CategoryResult
 
 

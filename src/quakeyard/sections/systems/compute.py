@@ -3,25 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from quakeyard.files.errors import InputError, collect_warnings, listing, located, warn
+from quakeyard.files.errors import InputError, listing, located, warn
 from quakeyard.fragility.curves import drawing_levels
 from quakeyard.fragility.estimates import Estimate
-from quakeyard.hazard.curve import HazardCurve
-from quakeyard.risk.importance import explain
-from quakeyard.risk.quadrature import seismic_quadrature
+from quakeyard.risk.importance import explain, explained
 from quakeyard.sections.components.keys import Component as ComponentKeys
-from quakeyard.sections.shared.curves.compute import curve_result, hazards_for
-from quakeyard.sections.shared.curves.results import SiteRisk
+from quakeyard.sections.shared.curves import curve_result, hazards_for
 from quakeyard.sections.systems import keys
 from quakeyard.sections.systems.drawings import drawing_of
-from quakeyard.sections.systems.logic import logic_of
-from quakeyard.sections.systems.results import CrossCheck, FaultTreeResult, Logic, SystemResult, SystemRisk
-from quakeyard.sections.systems.trees import tree_drawing
+from quakeyard.sections.systems.logic import logic_of, tree_of
+from quakeyard.sections.systems.results import CrossCheck, FaultTreeResult, Logic, SystemResult
 from quakeyard.sections.systems.yards import load_result, warn_of_unused
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, made_once
 from quakeyard.systems.logic.reasons import is_exact
 from quakeyard.systems.logic.system_curve import SystemCurve, components_of, system_fragility
+from quakeyard.systems.tree_drawings import tree_drawing
 
 
 @made_once(keys.System)
@@ -39,13 +36,17 @@ def _curve_names(workspace: Workspace) -> Iterable[str]:
 def _result(workspace: Workspace, entry: keys.System) -> SystemResult | FaultTreeResult:
     curve, seed = system_curve(workspace, entry.name), workspace.settings.seed
     grid = drawing_levels(curve)
+    if entry.fault_tree:
+        drawing = tree_drawing(tree_of(workspace, entry.name), entry.initiating_event, entry.sequence)
+    else:
+        drawing = drawing_of(workspace, entry)
     logic = Logic(
         name=entry.name,
         method=curve.method,
         components=len(components_of(curve)),
         correlation=entry.correlation,
         standard_errors=curve.standard_error(grid),
-        drawing=tree_drawing(workspace, entry) if entry.fault_tree else drawing_of(workspace, entry),
+        drawing=drawing,
         cleared_by=entry.cleared_by if entry.given("cleared_by", "loads") else None,
         load=load_result(workspace, entry.name) if entry.loads else None,
     )
@@ -61,18 +62,8 @@ def _result(workspace: Workspace, entry: keys.System) -> SystemResult | FaultTre
     if not is_exact(curve):
         warn("A sampled system has no cut sets or importances.")
     pairs = zip(result.risk, hazards_for(workspace).values(), strict=True)
-    risks = [_explained(risk, curve, hazard) for risk, hazard in pairs]
+    risks = [explained(risk, curve, hazard) for risk, hazard in pairs]
     return SystemResult(**(vars(logic) | vars(replace(result, risk=risks))), monte_carlo=check)
-
-
-def _explained(risk: SiteRisk, curve: SystemCurve, hazard: HazardCurve) -> SystemRisk:
-    with collect_warnings():  # they were given with the rate
-        points = seismic_quadrature(curve, hazard).significant()
-        importance, cut_sets = explain(curve, hazard)
-    error = curve.standard_error(points.intensities) @ points.rates
-    return SystemRisk(
-        **vars(risk), importance=importance, cut_sets=cut_sets, annual_rate_standard_error=error
-    )
 
 
 def _results(workspace: Workspace) -> list[SystemResult | FaultTreeResult]:

@@ -2,17 +2,15 @@
 
 from itertools import pairwise
 
-from quakeyard.display.schematics import Branching, Sketch, blocks, one_line
+from quakeyard.display.schematics import Branching
 from quakeyard.display.symbols import Symbol
-from quakeyard.display.wires import as_placed
-from quakeyard.files.errors import listing, warn
 from quakeyard.sections.components.keys import Component
 from quakeyard.sections.systems.keys import System
-from quakeyard.sections.systems.results import Drawing, Node
 from quakeyard.studies.workspace import Workspace, remembered
+from quakeyard.systems.drawings import Drawing, block_drawing, one_line_drawing
 from quakeyard.systems.yards.building import node_symbol
 
-_MOST_NODES, _MOST_BLOCKS, _MOST_COPIES = 600, 60, 6
+_MOST_COPIES = 6
 
 
 def _members(entry: System) -> list[str]:
@@ -45,18 +43,6 @@ def _branching(workspace: Workspace, entry: System, depth: int) -> Branching:
     return Branching(entry.k or (len(members) if entry.series else 1), members)
 
 
-def _block_diagram(workspace: Workspace, entry: System) -> Drawing | None:
-    sketches = (blocks(_branching(workspace, entry, depth)) for depth in (3, 1, 0))
-    if (sketch := next((each for each in sketches if len(each.places) <= _MOST_BLOCKS), None)) is None:
-        return None
-    nodes = []
-    for name, x, y in sketch.places:
-        parts = _parts(workspace, name)
-        label = f"{len(parts)} × {name}" if len(parts) > 1 and name in workspace.entries(Component) else name
-        nodes.append(Node(name=label, symbol="part", x=x, y=y, parts=parts))
-    return Drawing(kind="block", nodes=nodes, wires=sketch.wires, captions=sketch.captions)
-
-
 def symbol_of(workspace: Workspace, entry: System, name: str) -> Symbol:
     if name in entry.symbols:
         return entry.symbols[name]
@@ -72,37 +58,11 @@ def links_and_symbols(workspace: Workspace, entry: System) -> tuple[list[tuple[s
 
 
 def drawing_of(workspace: Workspace, entry: System) -> Drawing | None:
+    def parts_of(name: str) -> list[str]:
+        return [] if name in entry.junctions else _parts(workspace, name)
+
     if entry.links is None:
-        return _block_diagram(workspace, entry)
+        branchings = (_branching(workspace, entry, depth) for depth in (3, 1, 0))
+        return block_drawing(branchings, parts_of, lambda name: name in workspace.entries(Component))
     links, symbols = links_and_symbols(workspace, entry)
-    if loose := [name for name in entry.positions if name not in symbols]:
-        warn(f"These are connected to nothing, so they count for nothing: {listing(loose)}.", "unused")
-    if len(symbols) > _MOST_NODES:
-        warn(f"Its diagram is left out, as it has more than {_MOST_NODES} parts.", "left out")
-        return None
-    sketch: Sketch
-    if symbols.keys() <= entry.positions.keys():
-        sketch = as_placed(links, {name: entry.positions[name] for name in symbols}, symbols)
-    else:
-        if entry.positions:
-            warn(
-                "Its positions are not used, as these have none: "
-                f"{listing(sorted(symbols.keys() - entry.positions.keys()))}.",
-                "unused",
-            )
-        buses = [name for name, symbol in symbols.items() if symbol == "bus"]
-        sketch = one_line(links, entry.source or [], entry.sinks, buses)
-    ends = dict.fromkeys(entry.source or (), ", source") | dict.fromkeys(entry.sinks, ", needed")
-    nodes = [
-        Node(
-            name=""
-            if symbols[name] == "junction" and entry.positions and name not in ends
-            else name + ends.get(name, ""),
-            symbol=symbols[name],
-            x=x,
-            y=y,
-            parts=[] if name in entry.junctions else _parts(workspace, name),
-        )
-        for name, x, y in sketch.places
-    ]
-    return Drawing(kind="one-line", nodes=nodes, wires=sketch.wires, captions=[])
+    return one_line_drawing(links, symbols, entry.source or [], entry.sinks, parts_of, entry.positions)

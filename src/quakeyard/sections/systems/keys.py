@@ -16,6 +16,7 @@ from quakeyard.studies.keys import (
     Names,
     NotNegative,
     Number,
+    PartNames,
     Power,
     Samples,
     Sited,
@@ -80,15 +81,15 @@ class System(Sited):
 
     FOLLOWS_SITE: ClassVar = True
 
-    series: Names | None = None
+    series: PartNames | None = None
     """Works while all of these work."""
-    parallel: Names | None = None
+    parallel: PartNames | None = None
     """Works while any of these works."""
     k: Count | None = None
     """It works while this many of the parts in `of` work."""
-    of: Names | None = None
+    of: PartNames | None = None
     """The parts of which `k` must work."""
-    links: list[Annotated[list[str], Field(min_length=2)]] | None = None
+    links: list[Annotated[list[str], Field(min_length=2), of("components", "systems")]] | None = None
     """Chains of connected parts. Works while a path joins `source` to `sink`."""
     junctions: Names = Field(default_factory=list)
     """Points in the links that never fail."""

@@ -1,13 +1,14 @@
 """From the keys of components and systems to their logic."""
 
 from quakeyard.files.errors import InputError, unknown
+from quakeyard.files.units import HOUR
 from quakeyard.fragility.curves import Curve, FixedProbability
 from quakeyard.risk.planning.refits import with_poles
 from quakeyard.sections.components.keys import Component as ComponentKeys
 from quakeyard.sections.systems import keys
 from quakeyard.sections.systems.drawings import links_and_symbols
-from quakeyard.sections.systems.trees import tree_of
 from quakeyard.studies.workspace import Workspace, made_once
+from quakeyard.systems.logic.open_psa import MISSION_TIME, FaultTree, read_open_psa
 from quakeyard.systems.logic.parts import Component, Part, k_of_n, parallel, series
 from quakeyard.systems.names import by_name, matching
 from quakeyard.systems.yards.building import warn_of_unprotected
@@ -85,6 +86,13 @@ def connected(workspace: Workspace, entry: keys.System, stage: Stage) -> Part:
     return supply(
         diagram, parts, entry.source or [], sinks, needed, stage, directed=entry.directed, control=control
     )
+
+
+@made_once(keys.System)
+def tree_of(workspace: Workspace, entry: keys.System) -> FaultTree:
+    hours = MISSION_TIME if entry.mission_time is None else entry.mission_time / HOUR
+    paths = [workspace.path(file) for file in entry.fault_tree or ()]
+    return read_open_psa(paths, top=entry.top, mission_time=hours, phase=entry.phase)
 
 
 @made_once(keys.System)

@@ -5,8 +5,7 @@ from dataclasses import replace
 from quakeyard.display.chart import Bars, Chart, Schematic, Series
 from quakeyard.display.schematics import in_sheets
 from quakeyard.report import words
-from quakeyard.report.parts import Field, Layout, Part, Table, record_table, text_field
-from quakeyard.sections.shared.curves.report import (
+from quakeyard.report.curves import (
     curve_charts,
     curve_tables,
     risk_answer,
@@ -15,16 +14,12 @@ from quakeyard.sections.shared.curves.report import (
     risk_table,
     rival_chart,
 )
-from quakeyard.sections.systems.results import (
-    CrossCheck,
-    Drawing,
-    FaultTreeResult,
-    Logic,
-    SystemResult,
-    SystemRisk,
-)
+from quakeyard.report.parts import Field, Layout, Part, Table, record_table, text_field
+from quakeyard.risk.importance import SystemRisk
+from quakeyard.sections.systems.results import CrossCheck, FaultTreeResult, Logic, SystemResult
 from quakeyard.sections.systems.yard_report import STAGE_NAMES, load_part
 from quakeyard.studies.results import About
+from quakeyard.systems.drawings import Drawing
 
 _MOST_DIAGRAMS = 6
 _EXPLAINED = 4  # systems whose reasons are shown; the CSV files hold all

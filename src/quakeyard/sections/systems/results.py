@@ -1,42 +1,18 @@
 """The results, as saved."""
 
 from collections.abc import Sequence
-from typing import Literal
 
-from quakeyard.display.symbols import Symbol, TreeSymbol
 from quakeyard.files.saved import Estimated, Result, Saved, Vector
-from quakeyard.risk.importance import CutSet, Importance
+from quakeyard.risk.curves.results import CurveResult
+from quakeyard.risk.importance import CutSet, Importance, SystemRisk
 from quakeyard.risk.outages.summary import Outage
-from quakeyard.sections.shared.curves.results import CurveResult, SiteRisk
-
-
-class SystemRisk(SiteRisk):
-    importance: list[Importance]
-    cut_sets: list[CutSet]
-    annual_rate_standard_error: float
+from quakeyard.systems.drawings import Drawing
 
 
 class CrossCheck(Saved):
     samples: int
     intensities: Vector
     fractions: Vector
-
-
-class Node(Saved):
-    """`parts` are the components that it stands for."""
-
-    name: str
-    symbol: Symbol | TreeSymbol
-    x: float
-    y: float
-    parts: list[str]
-
-
-class Drawing(Saved):
-    kind: Literal["one-line", "block", "fault tree", "event tree"]
-    nodes: list[Node]
-    wires: list[list[tuple[float, float]]]
-    captions: list[tuple[str, float, float]]
 
 
 class YardOutage(Outage):

@@ -6,9 +6,9 @@ from functools import partial
 from quakeyard.display.chart import Chart
 from quakeyard.files.measures import unit_of
 from quakeyard.report import words
+from quakeyard.report.coverage import coverage_notes, only_bounded
+from quakeyard.report.outages import outage_charts, outage_table, with_interval, year_by_year
 from quakeyard.report.parts import Field, Part, Table, text_field
-from quakeyard.sections.shared.coverage import coverage_notes, only_bounded
-from quakeyard.sections.shared.outages.report import outage_charts, outage_table, with_interval, year_by_year
 from quakeyard.sections.systems.results import YardLoad, YardOutage
 from quakeyard.studies.results import About
 

@@ -11,7 +11,7 @@ from quakeyard.risk.losses.results import Losses
 from quakeyard.risk.losses.summaries import by_stage, outage_of
 from quakeyard.sections.components.keys import Component as ComponentKeys
 from quakeyard.sections.hazard.compute import hazard_curve
-from quakeyard.sections.shared.curves.compute import hazards_for
+from quakeyard.sections.shared.curves import hazards_for
 from quakeyard.sections.systems.drawings import symbol_of
 from quakeyard.sections.systems.keys import Recovery, System
 from quakeyard.sections.systems.logic import one_line_of, parts_named
@@ -19,7 +19,7 @@ from quakeyard.sections.systems.results import YardLoad, YardOutage
 from quakeyard.studies.keys import in_measure
 from quakeyard.studies.workspace import Workspace, made_once, remembered
 from quakeyard.systems.assets import shared_measure
-from quakeyard.systems.logic.parts import Component, Part
+from quakeyard.systems.logic.parts import Component, in_series
 from quakeyard.systems.names import by_name
 from quakeyard.systems.repair import Repair
 from quakeyard.systems.yards.building import YardPart, checked, switchyard_of, warn_of_unprotected
@@ -27,20 +27,6 @@ from quakeyard.systems.yards.yard import Yard
 
 _SHOWN_RATE = 1 / 475
 _REPAIR_KEYS = ("kind", "repair_time", "lead_time", "repair_cost")
-
-
-def _in_series(node: str, parts: list[Part] | tuple[Part, ...]) -> list[Component]:
-    found = []
-    for part in parts:
-        if isinstance(part, Component):
-            found.append(part)
-        elif part.kind == "atleast" and part.least == 1:
-            found += _in_series(node, part.parts)
-        else:
-            raise InputError(
-                f'"{node}" must be a component, or a series of them, for its load to be followed.'
-            )
-    return found
 
 
 def _keys_of(workspace: Workspace, part: Component) -> ComponentKeys:
@@ -83,7 +69,7 @@ def yard_of(workspace: Workspace, entry: System) -> Yard:
     parts = [
         _part(workspace, entry, part, node)
         for node in nodes
-        for part in _in_series(node, parts_named(workspace, [node]))
+        for part in in_series(node, parts_named(workspace, [node]))
     ]
     loads = {load.name: load.power for load in entry.loads}
     switchyard = switchyard_of(diagram, parts, [*sources, *entry.sinks, *loads], entry.recovery.repair_spread)

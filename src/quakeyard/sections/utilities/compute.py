@@ -14,7 +14,9 @@ from quakeyard.risk.utilities.summary import (
     described,
     drivers_of,
     figures_of,
+    governing_earthquake,
     in_earthquake,
+    samples_to_show,
     totals_of,
 )
 from quakeyard.risk.utilities.surveys import surveys_for
@@ -28,8 +30,6 @@ from quakeyard.sections.utilities import keys
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once
 from quakeyard.systems.repair import Repair
-
-_MOST_STATES, _FEWEST = 2_000_000, 200  # samples × assets in the earthquake that is shown, and samples
 
 
 @made_once(keys.Utility)
@@ -67,18 +67,13 @@ def _shown(
         name, quake = scenario.name, shaking(workspace, scenario.name)
         written = [scenario.inspections] if isinstance(scenario.inspections, str) else scenario.inspections
         reports = [*map(workspace.path, written)] if written else None
-    elif faults := [
-        each
-        for each in drivers or ()
-        if not workspace.listed("sources") and each in national(workspace, True).faults.names
-    ]:
-        fault = faults[0].partition(" (")[0]
-        quake = national(workspace, True).scenario(fault, near=utility.region.places)
-        name = f"a magnitude {quake.size:.1f} on the {fault}" + ("" if "Cascadia" in fault else " fault")
-    else:
+    elif workspace.listed("sources") or not (
+        found := governing_earthquake(national(workspace, True), utility, drivers)
+    ):
         return None
-    most = max(_MOST_STATES // len(utility.region.assets), _FEWEST)
-    samples = entry.samples if entry.given("samples") else min(entry.samples, most)
+    else:
+        name, quake = found
+    samples = entry.samples if entry.given("samples") else min(entry.samples, samples_to_show(utility))
     settings: dict[str, Any] = {**_settings(workspace, entry), "samples": samples}
     losses = assess(utility, quake, inspections=reports, **settings)
     after = made.after_in(quake, samples=samples) if made else None

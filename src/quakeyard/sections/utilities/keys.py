@@ -5,17 +5,28 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from quakeyard.files.errors import InputError
-from quakeyard.studies.keys import Count, Money, Named, Number, Samples, SpareKind, Years, as_list
+from quakeyard.studies.keys import (
+    Count,
+    File,
+    Money,
+    Named,
+    Number,
+    Samples,
+    SpareKind,
+    SystemName,
+    Years,
+    as_list,
+)
 
 
 class Utility(Named):
     """A utility's losses and its plan. It meets the study's sources, or else the national model."""
 
-    sites: str
+    sites: File
     """The table of its substations."""
-    devices: str | None = None
+    devices: File | None = None
     """Its `register` of devices, by either name. A substation that has no rows there gets a typical yard."""
-    grid: str | None = None
+    grid: File | None = None
     """A grid file, whose buses have the substations' names."""
     types: dict[str, str] = Field(default_factory=dict)
     """The meaning of the register's own words for types, such as `{ "Wave trap" = "voltage
@@ -23,13 +34,13 @@ class Utility(Named):
     """
     columns: dict[str, str] = Field(default_factory=dict)
     """The headers that are not the usual ones, such as `{ anchorage = "Fixing" }`."""
-    rules: str | None = None
+    rules: File | None = None
     """A table of rules that give devices their curves, which come before ours."""
-    costs: str | None = None
+    costs: File | None = None
     """A table of what each way of failing costs, in place of ours for the types that it has."""
-    yards: dict[str, str] = Field(default_factory=dict)
+    yards: dict[str, SystemName] = Field(default_factory=dict)
     """For some substations, the system of links that draws each one's yard."""
-    past: str | None = None
+    past: File | None = None
     """A table of past earthquakes and the customers that each cut off, to which its feeders are refitted."""
     crews: Count | None = None
     """How many crews repair its substations. By default one for every two substations, and three at least."""

@@ -7,10 +7,10 @@ from quakeyard.report import utilities, words
 from quakeyard.report.board import board_paper
 from quakeyard.report.folder import Deferred
 from quakeyard.report.layers import layer_files
+from quakeyard.report.maps import map_of
+from quakeyard.report.outages import site_tables
 from quakeyard.report.parts import Field, Layout, Part, Table, record_table, text_field
 from quakeyard.risk.utilities.summary import SPARES_PERIOD, InEarthquake, Totals, UtilityResult
-from quakeyard.sections.scenarios.report import map_of
-from quakeyard.sections.shared.outages.report import site_tables
 from quakeyard.studies.results import About
 
 _NOTES = (

@@ -182,3 +182,18 @@ def connectivity(
     if (gate := out[start][end]) is None:
         raise InputError("the source and the sink are joined by junctions alone, so nothing can part them.")
     return gate
+
+
+def in_series(node: str, parts: Sequence[Part]) -> list[Component]:
+    """The components that make up that node of a yard, any one of which fails it."""
+    found = []
+    for part in parts:
+        if isinstance(part, Component):
+            found.append(part)
+        elif part.kind == "atleast" and part.least == 1:
+            found += in_series(node, part.parts)
+        else:
+            raise InputError(
+                f'"{node}" must be a component, or a series of them, for its load to be followed.'
+            )
+    return found

@@ -1,7 +1,7 @@
-"""The results, as saved."""
+"""A post's curve and peaks, as saved."""
 
 from quakeyard.files.saved import Result, Saved, Vector
-from quakeyard.sections.shared.curves.results import CurveResult
+from quakeyard.risk.curves.results import CurveResult
 
 
 class Pull(Result):

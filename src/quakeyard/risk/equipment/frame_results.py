@@ -1,7 +1,7 @@
-"""The results, as saved."""
+"""A frame's modes, demands and states, as saved."""
 
 from quakeyard.files.saved import Matrix, Result, Vector
-from quakeyard.sections.shared.curves.results import CurveResult
+from quakeyard.risk.curves.results import CurveResult
 
 
 class DemandResult(Result):

@@ -1,4 +1,4 @@
-"""Every key of an item, as it was read, in the units of its sheet."""
+"""Every key of an entry, as it was read, in SI or in US units."""
 
 import math
 from collections.abc import Iterator

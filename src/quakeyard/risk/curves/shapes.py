@@ -1,17 +1,29 @@
-"""A curve as it is saved: its parameters, its points and its evidence."""
+"""A curve as it is saved: its parameters, its points, its evidence and its risks."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from quakeyard.files.arrays import Array
+from quakeyard.files.errors import located
 from quakeyard.files.measures import PGA
 from quakeyard.fragility.combined import Clipped
 from quakeyard.fragility.curves import Curve, Lognormal, TwoPieceNormal, drawing_levels
 from quakeyard.fragility.estimates import Estimate, Fitted
-from quakeyard.fragility.realizations import band, is_bound
-from quakeyard.fragility.states import BoundedStates, CurveSet, DamageStates, FailureModes
-from quakeyard.sections.shared.curves.results import ModeShape, Observed, Parameters, Shape, StateShape
+from quakeyard.fragility.realizations import band, basic_curves, is_bound
+from quakeyard.fragility.states import BoundedStates, CurveSet, DamageStates, FailureModes, states_of
+from quakeyard.hazard.curve import HazardCurve
+from quakeyard.risk.curves.results import (
+    CurveResult,
+    ModeShape,
+    Observed,
+    Parameters,
+    Shape,
+    SiteRisk,
+    StateShape,
+)
+from quakeyard.risk.rates import Target, assess_risk
 
 
 def parameters(curve: Curve) -> Parameters:
@@ -70,3 +82,24 @@ def shape_of(name: str, estimate: Estimate, grid: Array | None = None) -> Shape:
         ]
         return replace(shape, modes=modes, lower=curve.bounds(grid)[0])
     return shape
+
+
+def under_hazards(
+    name: str,
+    estimate: Estimate,
+    hazards: Mapping[str, HazardCurve],
+    target: Target,
+    grid: Array | None,
+    names: Mapping[int, str] = {},
+) -> CurveResult:
+    curve = estimate.curve
+    states: Mapping[str, Curve] = states_of(curve) if isinstance(curve, DamageStates) else {"": curve}
+    named = {id(each): f'"{name}"' for each in basic_curves(curve)}
+    named |= {key: names[key] for key in named if key in names}
+    risks = []
+    for site, hazard in hazards.items():
+        with located(f'"{name}" at {site}'):
+            for state, reaching in states.items():
+                risk = assess_risk(reaching, hazard, target, named)
+                risks.append(SiteRisk(hazard=site, state=state or None, **vars(risk)))
+    return CurveResult(**vars(shape_of(name, estimate, grid)), risk=risks)

@@ -13,10 +13,11 @@ from quakeyard.files.errors import InputError, WarningKind, located, warn, warni
 from quakeyard.files.plain import plain
 from quakeyard.files.saved import Saved
 from quakeyard.response.models import Limit
-from quakeyard.sections.equipment import answers
-from quakeyard.sections.equipment.answers import Answer, Setting
-from quakeyard.sections.equipment.results import ScenarioRisk
-from quakeyard.sections.shared.curves.results import CurveResult, Observed, SiteRisk
+from quakeyard.response.rigid import FLEET
+from quakeyard.risk.curves.results import CurveResult, Observed, SiteRisk
+from quakeyard.risk.equipment import answers
+from quakeyard.risk.equipment.answers import Answer, Setting
+from quakeyard.risk.equipment.results import ScenarioRisk
 from quakeyard.work.rows import run_lots
 
 _FITS_PER_LOT, _SURFACES_PER_LOT = 100, 4
@@ -104,7 +105,11 @@ def _answers(setting: Setting, rows: list[tuple[Limit, bytes]]) -> list[bytes]:
 
 
 def answers_of(setting: Setting, limits: Mapping[str, Limit]) -> dict[str, Answer]:
+    """A few are answered here, and the analysis keeps their curves. Many go to the workers."""
     analysis, every = setting.analysis, list(limits.values())
+    if len(limits) < FLEET:
+        estimates = analysis.estimates(limits)
+        return {name: answers.answer(setting, name, limits[name], estimates[name]) for name in limits}
     for limit in {limit.model.analysis: limit for limit in every}.values():
         analysis.warn_of(limit)
     if analysis.events:

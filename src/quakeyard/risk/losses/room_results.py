@@ -1,4 +1,4 @@
-"""The results, as saved."""
+"""A room's losses, as saved."""
 
 from quakeyard.files.saved import Matrix, Result, Saved, Vector
 from quakeyard.risk.intervals import Coverage

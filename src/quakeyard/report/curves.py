@@ -7,15 +7,10 @@ from quakeyard.display.chart import Bars, Chart, Series
 from quakeyard.files.measures import axis_label, unit_of
 from quakeyard.files.plain import plain
 from quakeyard.report import words
+from quakeyard.report.coverage import coverage_notes, too_narrow, widest_unknown, with_ends
 from quakeyard.report.parts import Field, Part, Points, Table, text_field
-from quakeyard.risk.rates import Risk
-from quakeyard.sections.shared.coverage import (
-    coverage_notes,
-    too_narrow,
-    widest_unknown,
-    with_ends,
-)
-from quakeyard.sections.shared.curves.results import CurveResult, Shape, SiteRisk, StateShape
+from quakeyard.risk.curves.results import CurveResult, Shape, SiteRisk, StateShape
+from quakeyard.risk.rates import Risk, severity
 from quakeyard.studies.results import About
 
 MOST_LINES = 7
@@ -47,11 +42,6 @@ def chance(risk: Risk) -> str:
         least = f" (and at least {words.percent(interval[0])})" if interval else ""
         return f"at most {words.percent(risk.probability)}{least}"
     return with_ends(risk.probability, interval, words.percent)
-
-
-def severity(risk: Risk) -> tuple[int, bool, float]:
-    """Ranks risks so that the worst never has a milder verdict than another."""
-    return ("meets", "uncertain", "misses").index(risk.verdict), not risk.upper_bound, risk.probability
 
 
 def risk_sentence(about: About, name: str, risk: SiteRisk, event: str = "failure") -> str:

@@ -1,4 +1,4 @@
-"""The results, as saved."""
+"""A curve and its risks, as saved."""
 
 from collections.abc import Sequence
 

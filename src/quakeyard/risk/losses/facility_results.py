@@ -1,11 +1,11 @@
-"""The results, as saved."""
+"""A facility's output and losses, as saved."""
 
 from collections.abc import Sequence
 
 from quakeyard.files.saved import Matrix, Result, Vector
+from quakeyard.risk.curves.results import CurveResult, SiteRisk
 from quakeyard.risk.outages.summary import Outage
 from quakeyard.risk.rates import Risk
-from quakeyard.sections.shared.curves.results import CurveResult, SiteRisk
 
 
 class FacilityRisk(SiteRisk):

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from quakeyard.codes.anchorage import Anchorage
+from quakeyard.codes.outlines import Outline
 from quakeyard.response.bolts import Bolts
+from quakeyard.response.equipment import RigidEquipment
 from quakeyard.response.fixings import Fixings
 from quakeyard.response.frames import Frame
-from quakeyard.sections.checks.results import Outline
-from quakeyard.sections.equipment.keys import Equipment
-from quakeyard.sections.equipment.mountings import block_of
 
 _PLAN, _SIDE = "Plan (x to the right, y up)", "Elevation (x to the right)"
 
@@ -24,8 +23,8 @@ def _box(view: str, style: str, left: float, right: float, low: float, high: flo
     return _line(view, style, (left, low), (right, low), (right, high), (left, high), (left, low))
 
 
-def of_rigid(item: Equipment, fixings: Fixings) -> list[Outline]:
-    block, found = block_of(item), []
+def of_rigid(item: RigidEquipment, fixings: Fixings) -> list[Outline]:
+    block, found = item.block(), []
     half = block.half_width
     deep = item.depth / 2 if item.depth else max(block.half_width, fixings.spacings[1] / 2)
     anchorage = fixings.anchorage if isinstance(fixings, Bolts) else None
@@ -42,7 +41,7 @@ def of_rigid(item: Equipment, fixings: Fixings) -> list[Outline]:
     found += [_line(_PLAN, "fixing", point) for point in fixings.points]
     for x in np.unique(fixings.points[:, 0]):
         found.append(_line(_SIDE, "fixing", (x, 0), *([(x, -anchorage.embedment)] if anchorage else [])))
-    centres = {_PLAN: (block.offset, item.offset_depth), _SIDE: (block.offset, block.half_height)}
+    centres = {_PLAN: (block.offset, item.offset_depth or 0.0), _SIDE: (block.offset, block.half_height)}
     found += [_line(view, "centre", point) for view, point in centres.items()]
     return found + _dimensions(fixings, anchorage, (half, deep), block.half_height)
 

@@ -10,9 +10,9 @@ from quakeyard.display.chart import Chart, Series
 from quakeyard.files.plain import plain
 from quakeyard.files.saved import Estimated
 from quakeyard.report import words
+from quakeyard.report.coverage import widest_unknown, with_ends
 from quakeyard.report.parts import Field, Table, text_field
 from quakeyard.risk.outages.summary import Outage, SiteLosses
-from quakeyard.sections.shared.coverage import widest_unknown, with_ends
 
 REPAIR_NOTE = (
     "Parts are ordered at once. Crews do not travel, and go only to parts that have lost function. "

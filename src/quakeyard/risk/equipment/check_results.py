@@ -1,21 +1,16 @@
-"""The results, as saved."""
+"""Code checks, as saved."""
 
-from typing import Literal
+from typing import Any, Literal
 
+from quakeyard.codes.outlines import Outline
 from quakeyard.codes.worksheet import Check, Requirement, Step
-from quakeyard.files.saved import Matrix, Result, Saved
+from quakeyard.display.chart import Bars
+from quakeyard.display.notebook import Displayable
+from quakeyard.files.saved import Result
 from quakeyard.risk.rates import Risk
 
 
-class Outline(Saved):
-    """A line of a sketch, in m. One of a single point is a mark, and a dimension has two."""
-
-    view: str
-    style: Literal["item", "concrete", "fixing", "centre", "dimension"]
-    points: Matrix
-
-
-class ItemCheck(Result):
+class ItemCheck(Result, Displayable):
     """With anything `unchecked` it cannot pass. `needs_test` is left out where that is not known."""
 
     verdict: Literal["fails", "incomplete", "passes"]
@@ -30,6 +25,16 @@ class ItemCheck(Result):
     risk: Risk | None = None
     requirements: list[Requirement] | None = None
     inputs: list[tuple[str, str]] | None = None  # each key, and its value as it was read
+
+    def _chart(self) -> Bars:
+        columns = self._columns()
+        return Bars(f"{self.name}: {self.verdict}", "Demand over capacity", columns["name"], columns["ratio"])
+
+    def _columns(self) -> dict[str, Any]:
+        return {
+            key: [getattr(check, key) for check in self.checks]
+            for key in ("name", "demand", "capacity", "ratio")
+        }
 
 
 class CheckResult(Result):

@@ -12,13 +12,15 @@ from quakeyard.fragility.horizontal import OfOneComponent
 from quakeyard.hazard.conditional import site_events
 from quakeyard.hazard.curve import HazardCurve
 from quakeyard.motion.p695 import all_records, load_suite
+from quakeyard.motion.record import Suite
+from quakeyard.response.fixings import Fixings
 from quakeyard.response.models import Limit
-from quakeyard.response.rigid import SLIDING, TOPPLING
+from quakeyard.response.rigid import SLIDING, TOPPLING, Installation
 from quakeyard.risk.analysis import Analysis, surface_or_bound
+from quakeyard.risk.curves.results import CurveResult
+from quakeyard.risk.curves.shapes import under_hazards
+from quakeyard.risk.equipment.results import AnchorValue, BoltsResult, GenericAnswer, ScenarioRisk
 from quakeyard.risk.rates import Target, assess_risk
-from quakeyard.sections.equipment.results import GenericAnswer, ScenarioRisk
-from quakeyard.sections.shared.curves.compute import under_hazards
-from quakeyard.sections.shared.curves.results import CurveResult
 from quakeyard.surfaces.evidence import Evidence
 from quakeyard.surfaces.replays import replays_of
 from quakeyard.surfaces.site_curve import SiteCurve
@@ -94,3 +96,20 @@ def by_earthquake(setting: Setting, limit: Limit, site: str) -> list[ScenarioRis
                 ScenarioRisk(hazard=site, magnitude=magnitude, distance=distance, vs30=_VS30, **vars(risk))
             )
     return found
+
+
+def anchors_made(fixings: Fixings, limit: Limit, records: Suite) -> BoltsResult:
+    """The anchors that bolts or welds make in that limit's model, and how they mostly break."""
+    model = limit.model
+    assert isinstance(model, Installation)
+    values = [
+        AnchorValue(
+            name=name, values=[getattr(side.support, name) for side in model.elevations], source=source
+        )
+        for name, source in fixings.sources().items()
+    ]
+    sheared = model.share_sheared(records)
+    governs = None if sheared is None else "shear" if sheared >= 0.5 else "tension"
+    return BoltsResult(
+        pattern=str(fixings), values=values, governs=governs, in_concrete=fixings.scatters or None
+    )

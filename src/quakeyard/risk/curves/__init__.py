@@ -1,0 +1,1 @@
+"""Any curve as it is saved, with its risk under each hazard."""

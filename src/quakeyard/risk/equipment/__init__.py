@@ -1,0 +1,1 @@
+"""One item from its model to its answers: rigid ones and fleets of them, posts, frames and code checks."""

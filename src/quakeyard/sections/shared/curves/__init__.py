@@ -1,1 +1,0 @@
-"""A curve and its risk."""

@@ -1,1 +1,0 @@
-"""Service lost and restored, in facilities and grids."""
