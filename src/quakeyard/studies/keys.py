@@ -53,7 +53,7 @@ class Refers:
 FILE, CURVE = Refers(("file",)), Refers(("curve",))
 
 
-def of(*sections: str) -> Refers:
+def naming(*sections: str) -> Refers:
     return Refers(sections)
 
 
@@ -177,11 +177,11 @@ Samples = Annotated[int, Field(ge=10, le=10_000_000)]
 Point = tuple[Degrees, Degrees]
 File = Annotated[str, FILE]
 CurveName = Annotated[str, CURVE]
-HazardName = Annotated[str, of("hazard")]
-RecordsName = Annotated[str, of("records")]
-RecordsNames = Annotated[Names, of("records")]
-PartNames = Annotated[Names, of("components", "systems")]
-SystemName = Annotated[str, of("systems")]
+HazardName = Annotated[str, naming("hazard")]
+RecordsName = Annotated[str, naming("records")]
+RecordsNames = Annotated[Names, naming("records")]
+PartNames = Annotated[Names, naming("components", "systems")]
+SystemName = Annotated[str, naming("systems")]
 
 
 def _duration(value: object, info: ValidationInfo) -> float:

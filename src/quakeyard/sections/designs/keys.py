@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationInfo, model_validator
 
 from quakeyard.files.errors import InputError
-from quakeyard.studies.keys import HazardName, Named, Number, note_unit, of
+from quakeyard.studies.keys import HazardName, Named, Number, naming, note_unit
 
 OF_POSTS = ("slack", "stand_rigidity", "strength", "damping")
 
@@ -13,11 +13,11 @@ OF_POSTS = ("slack", "stand_rigidity", "strength", "damping")
 class Design(Named):
     """The least bolts, concrete, anchors, width, slack, stand, strength or damping that meets the target."""
 
-    equipment: Annotated[str, of("equipment")] | None = None
+    equipment: Annotated[str, naming("equipment")] | None = None
     """The rigid item."""
-    post: Annotated[str, of("posts")] | None = None
+    post: Annotated[str, naming("posts")] | None = None
     """The post that must not break, in place of equipment."""
-    conductor: Annotated[str, of("conductors")] | None = None
+    conductor: Annotated[str, naming("conductors")] | None = None
     """The conductor whose slack varies. The worse of its two posts counts, unless one is named."""
     support: str | None = None
     """Its support, if it has several. Bolts that are written on the item are `bolted`."""

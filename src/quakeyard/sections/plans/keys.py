@@ -15,7 +15,7 @@ from quakeyard.studies.keys import (
     Positive,
     SpareKind,
     Years,
-    of,
+    naming,
     or_table,
 )
 
@@ -57,7 +57,7 @@ class Option(Named):
 class Plan(Named):
     """Options ranked, and the best set within a budget."""
 
-    subject: Annotated[str, of("systems", "grids", "facilities", "inventories", "portfolios")]
+    subject: Annotated[str, naming("systems", "grids", "facilities", "inventories", "portfolios")]
     """The system, facility, grid, portfolio or room to improve."""
     budget: Money
     """The most to spend."""

@@ -21,6 +21,7 @@ from quakeyard.studies.keys import (
     Samples,
     Sited,
     SpareKind,
+    naming,
     or_table,
 )
 from quakeyard.systems.yards.one_line import Stage
@@ -89,7 +90,7 @@ class System(Sited):
     """It works while this many of the parts in `of` work."""
     of: PartNames | None = None
     """The parts of which `k` must work."""
-    links: list[Annotated[list[str], Field(min_length=2), of("components", "systems")]] | None = None
+    links: list[Annotated[list[str], Field(min_length=2), naming("components", "systems")]] | None = None
     """Chains of connected parts. Works while a path joins `source` to `sink`."""
     junctions: Names = Field(default_factory=list)
     """Points in the links that never fail."""
