@@ -45,6 +45,10 @@ def hazard(
     site = given(name="the site", latitude=latitude, longitude=longitude, measure=measure)
     if service and not ask_usgs:
         raise InputError("--service goes with --ask-usgs.")
+    if speed and site_class:
+        raise InputError("give --vs30 or --site-class, not both.")
+    if model and ask_usgs:
+        raise InputError("--model is a folder of your own, and --ask-usgs asks their service. Give one.")
     if ask_usgs:
         from quakeyard.watch.usgs import fetch_replies
 

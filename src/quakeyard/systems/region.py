@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from quakeyard.files.arrays import Array, numbered
-from quakeyard.systems.assets import Asset
+from quakeyard.systems.assets import Asset, kind_name, state_table
 from quakeyard.systems.correlation import Correlation, factor_loadings, unshared_spread
 from quakeyard.systems.facilities.facility import FacilityNetwork
 from quakeyard.systems.feeders import SIDE_KINDS
@@ -108,6 +108,25 @@ class Region:
                 blocks.append(np.zeros((len(self.assets), own.shape[1])))
                 blocks[-1][holding.columns] = own * unshared_spread(shared[holding.columns])[:, None]
         return np.hstack(blocks)
+
+    @cached_property
+    def _tables(self) -> dict[str, Array]:
+        return {}
+
+    def table(self, what: str) -> Array:
+        """The `state_table` of its assets."""
+        if what not in self._tables:
+            self._tables[what] = state_table(self.assets, what)
+        return self._tables[what]
+
+    @cached_property
+    def spare_kinds(self) -> tuple[list[str], Array]:
+        """The kinds of spare, and the number of that which each state takes (assets × states)."""
+        numbers, table = {"": 0}, np.zeros(self.table("cost").shape, int)
+        for column, asset in enumerate(self.assets):
+            for number, state in enumerate(asset.states, 1):
+                table[column, number] = numbers.setdefault(kind_name(state.spare or asset.kind), len(numbers))
+        return list(numbers), table
 
     def completed(self, repair: Repair | None) -> Repair:
         """What the user has said of repairs, over this region's own."""

@@ -1,6 +1,5 @@
 """One function of very many rows. They run and are stored in lots, and are found again one by one."""
 
-import contextvars
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from typing import Any
@@ -9,19 +8,19 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.work.store import fingerprint
-from quakeyard.work.tasks import Runner, Task, Threads, current_runner, running_on
+from quakeyard.work.tasks import Task, current_runner, run_alone
 
 LotFunction = Callable[[Any, list[Any]], list[bytes]]
 _KEY, _SIZE = 16, 4  # bytes before each result in a lot
 
 
 def _lot(function: LotFunction, shared: Any, rows: Sequence[tuple[bytes, Any]]) -> Array:
-    def alone() -> bytes:
-        with running_on(Runner(Threads(1))):
-            results = zip((key for key, _ in rows), function(shared, [row for _, row in rows]), strict=True)
-        return b"".join(key + len(result).to_bytes(_SIZE) + result for key, result in results)
-
-    return np.frombuffer(contextvars.Context().run(alone), np.uint8)  # the same on every thread
+    results = zip(
+        (key for key, _ in rows), run_alone(function, shared, [row for _, row in rows]), strict=True
+    )
+    return np.frombuffer(
+        b"".join(key + len(result).to_bytes(_SIZE) + result for key, result in results), np.uint8
+    )
 
 
 def _unpacked(lot: Array) -> Iterator[tuple[bytes, bytes]]:

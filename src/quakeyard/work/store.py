@@ -30,14 +30,14 @@ def solver_version() -> bytes:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
 
 
-def fingerprint(value: Any) -> str:
+def fingerprint(value: Any, leaving_out: tuple[type, ...] = ()) -> str:
     """A hash of numbers, arrays, functions and dataclasses. An object may offer its own `digest`."""
     hasher = hashlib.sha256()
-    _feed(hasher, value)
+    _feed(hasher, value, leaving_out)
     return hasher.hexdigest()
 
 
-def _feed(hasher: Any, value: Any) -> None:
+def _feed(hasher: Any, value: Any, leaving_out: tuple[type, ...]) -> None:
     if value is None or isinstance(value, str | bytes | int | float | np.generic):
         hasher.update(f"{value!r};".encode())
     elif isinstance(value, np.ndarray):
@@ -45,15 +45,20 @@ def _feed(hasher: Any, value: Any) -> None:
     elif isinstance(value, tuple | list):
         hasher.update(f"[{len(value)}".encode())
         for item in value:
-            _feed(hasher, item)
+            _feed(hasher, item, leaving_out)
     elif isinstance(value, dict):
-        _feed(hasher, list(value.items()))
+        _feed(hasher, list(value.items()), leaving_out)
+    elif isinstance(value, set | frozenset):
+        _feed(hasher, sorted(value), leaving_out)
+    elif isinstance(value, leaving_out):
+        hasher.update(b"left out;")
     elif hasattr(value, "digest"):
         hasher.update(value.digest.encode())
     elif dataclasses.is_dataclass(value):
-        _feed(hasher, [type(value).__name__, *(getattr(value, f.name) for f in dataclasses.fields(value))])
+        values = (getattr(value, each.name) for each in dataclasses.fields(value))
+        _feed(hasher, [type(value).__name__, *values], leaving_out)
     else:
-        _feed(hasher, [value.__module__, value.__qualname__])
+        _feed(hasher, [value.__module__, value.__qualname__], leaving_out)
 
 
 class Store:

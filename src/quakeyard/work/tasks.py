@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from dataclasses import dataclass, field, replace
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
@@ -108,6 +108,18 @@ def running_on(runner: Runner) -> AbstractContextManager[Runner]:
 def current_runner(workers: int | None = None) -> Runner:
     runner = _runner.get() or Runner()
     return runner if workers is None else replace(runner, pool=Threads(workers))
+
+
+def run_alone(function: Callable[..., T], *arguments: Any) -> T:
+    """For a task whose own work is cut into tasks. Those run here, alike on every thread, and
+    are not kept.
+    """
+
+    def alone() -> T:
+        with running_on(Runner(Threads(1))):
+            return function(*arguments)
+
+    return Context().run(alone)
 
 
 def run_tasks(label: str, tasks: Sequence[Task], workers: int | None = None) -> list[Array]:

@@ -1,6 +1,7 @@
 """Losses by sampling: every earthquake is taken through damage, outage and repair."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
 
@@ -29,10 +30,18 @@ _SHORTAGE_TIMES = 24
 
 
 class Sampled(Method):
-    """Its samples may be drawn from the earthquakes of a region."""
+    """Its samples may be drawn from the earthquakes of a region.
 
-    def __init__(self, simulation: Simulation, drawn_from: RegionalShaking | None = None) -> None:
-        self.simulation, self.drawn_from = simulation, drawn_from
+    After works, it shares its realizations with the simulation `beside` it, which is that of today.
+    """
+
+    def __init__(
+        self,
+        simulation: Simulation,
+        drawn_from: RegionalShaking | None = None,
+        beside: Simulation | None = None,
+    ) -> None:
+        self.simulation, self.drawn_from, self._beside = simulation, drawn_from, beside
         self.names = [site.name or "the site" for site in simulation.region.sites]
         self.annual, self.weights = simulation.shaking.annual, simulation.shaking.weights
 
@@ -43,7 +52,9 @@ class Sampled(Method):
 
     @cached_property
     def again(self) -> Realized:
-        return realized(self.simulation)
+        if self._beside is None:
+            return realized(self.simulation)
+        return replace(realized(self._beside, self.simulation), simulation=self.simulation)
 
     def _sizes(self, quantity: str) -> Array:
         """By site: what the quantity is a share of, with NaN where it is not known."""

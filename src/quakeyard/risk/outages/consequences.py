@@ -16,16 +16,14 @@ from quakeyard.risk.outages.spells import (
     FEEDERS,
     TRIPS,
     Spells,
-    either,
     from_the_start,
     overlaid,
     relieved,
-    the_worse,
     together,
 )
 from quakeyard.risk.outages.stations import facility_spells, yard_spells
 from quakeyard.risk.outages.supply import Supply, shortage_shares, supply_of
-from quakeyard.systems.assets import Asset, Retrofit, retrofitted, state_table
+from quakeyard.systems.assets import Asset, Retrofit, retrofitted
 from quakeyard.systems.damage import Sampler, sampled_states
 from quakeyard.systems.feeders import RELAYS, SIDE_KINDS
 from quakeyard.systems.region import Region
@@ -129,11 +127,11 @@ class Simulation:
 
     @cached_property
     def functionalities(self) -> Array:
-        return state_table(self.region.assets, "functionality")
+        return self.region.table("functionality")
 
     @cached_property
     def costs(self) -> Array:
-        return state_table(self.region.assets, "cost")
+        return self.region.table("cost")
 
     @cached_property
     def loads(self) -> Array:
@@ -245,7 +243,7 @@ class Simulation:
 
     def outcome(self, rows: Array, states: Array, columns: Array | None = None) -> Consequences:
         """Of those states, with the repair times of those samples. With `columns`, the rest is undamaged."""
-        samples, damaged = np.nonzero(states)
+        samples, damaged = np.divmod(np.flatnonzero(states), states.shape[1])
         reached, assets = states[samples, damaged], damaged if columns is None else columns[damaged]
         cost = np.bincount(samples, self.costs[assets, reached], rows.size).astype(float)
         is_job = self.functionalities[assets, reached] < 1
@@ -261,7 +259,9 @@ class Simulation:
         spells = found.spells
         for cause in np.unique(causes[causes > 0]).tolist():
             spells = overlaid(
-                spells, self._side_spells(jobs.at(causes == cause), normals[causes == cause], cause), either
+                spells,
+                self._side_spells(jobs.at(causes == cause), normals[causes == cause], cause),
+                independent=True,
             )
         return replace(found, spells=spells)
 
@@ -295,7 +295,7 @@ class Simulation:
             local.append(from_the_start(jobs.rows[lone], sites, timing.finish[lone], shares, shares))
         spells = together(local)
         if supply := region.grid and supply_of(region.grid, jobs, cases, timing, self.repair):
-            spells = together([overlaid(spells, supply.cut_off, the_worse), supply.shortages])
+            spells = together([overlaid(spells, supply.cut_off, independent=False), supply.shortages])
         if self.repair and self.repair.relief_share:
             spells = relieved(spells, self.repair.relief_share, self.repair.help_hours)
         return Consequences(self, jobs, cases, timing, spells, supply or None, repair_cost)

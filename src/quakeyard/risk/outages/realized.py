@@ -19,7 +19,8 @@ from quakeyard.systems.damage import distinct_rows, sampled_states
 
 _MOST_ROWS, _FEWEST_ROWS = 250, 50
 _LEVELS, _SPAN = 200, 1000  # of a class's table, and the ratio of its strongest to its weakest
-_MOST_STATES = 2_000_000  # of one realization
+_MOST_STATES = 600_000  # of one realization
+_MANY_ASSETS = 1000
 
 Measure = Callable[[Consequences], Array]
 
@@ -113,13 +114,14 @@ def _possible_damage(simulation: Simulation, draws: Draws) -> Array:
     """The count of states that each sample reaches.
 
     An uncertain one counts by how far the asset's capacity lies from its weakest curve toward its strongest.
+    Among many assets, that is done for some of each class.
     """
-    counts = simulation.states.sum(axis=1, dtype=float)
+    counts, stride = simulation.states.sum(axis=1, dtype=float), 1 + len(simulation.assets) // _MANY_ASSETS
     for columns, edges, reached in _uncertain_classes(simulation, draws):
         scores = ndtri(np.clip(reached, 1e-15, 1 - 1e-15))
         weakest = scores.max(axis=1)
         widths = np.maximum(weakest - scores.min(axis=1), 1e-9)
-        for column in columns:
+        for column in columns[::stride]:
             levels = np.searchsorted(edges, simulation.shaking.at(column))
             capacities = ndtri(simulation.sampler.capacities_of(column))
             shares = np.clip((weakest[:, levels] - capacities) / widths[:, levels], 0, 1)

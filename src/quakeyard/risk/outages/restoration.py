@@ -10,7 +10,6 @@ from scipy.special import ndtr
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError, listing
 from quakeyard.risk.outages.jobs import Cases, Jobs, ranks_within
-from quakeyard.systems.assets import kind_name, state_table
 from quakeyard.systems.names import matching
 from quakeyard.systems.region import Region
 from quakeyard.systems.repair import Repair
@@ -45,11 +44,8 @@ def first_instant(jobs: Jobs) -> Timing:
 
 def untimed(region: Region) -> list[str]:
     """The assets that can lose function, and do not say for how long."""
-    return [
-        asset.name
-        for asset in region.assets
-        if any(state.functionality < 1 and state.repair is None for state in asset.states)
-    ]
+    is_untimed = (region.table("functionality") < 1) & np.isnan(region.table("repair"))
+    return [region.assets[row].name for row in np.flatnonzero(is_untimed.any(axis=1))]
 
 
 def fits(stocked: str, wanted: str) -> bool:
@@ -64,9 +60,9 @@ class Restoration:
         if names := untimed(region):
             raise InputError(f"restoration needs a repair time for {listing(names)}.")
         self.region, self.repair = region, repair
-        self._means = np.maximum(np.nan_to_num(state_table(region.assets, "repair")), 1e-9)
-        self._spreads = np.sqrt(np.log1p((state_table(region.assets, "repair_deviation") / self._means) ** 2))
-        self._leads = state_table(region.assets, "lead")
+        self._means = np.maximum(np.nan_to_num(region.table("repair")), 1e-9)
+        self._spreads = np.sqrt(np.log1p((region.table("repair_deviation") / self._means) ** 2))
+        self._leads = region.table("lead")
         self._stakes = np.full(len(region.assets), np.nan)
         self._listed = np.full(len(region.assets), len(region.assets))
         if not isinstance(repair.order, str):
@@ -89,16 +85,16 @@ class Restoration:
 
     @cached_property
     def spare_kinds(self) -> tuple[list[str], Array]:
-        """The kinds of spare, and the number of that which each state takes (assets × states)."""
-        named = None if self.repair.spares_for is None else set(self._columns_of(self.repair.spares_for))
-        numbers, table = {"": 0}, np.zeros(self._means.shape, int)
-        for column, asset in enumerate(self.region.assets):
-            for number, state in enumerate(asset.states, 1):
-                kind = kind_name(state.spare or asset.kind)
-                if named is not None and (column in named or kind == TRANSFORMER):
-                    kind = TRANSFORMER if column in named else ""
-                table[column, number] = numbers.setdefault(kind, len(numbers))
-        return list(numbers), table
+        """As the region's, but that only the parts in `spares_for` take a spare transformer."""
+        kinds, table = self.region.spare_kinds
+        if self.repair.spares_for is None:
+            return kinds, table
+        kinds = list(dict.fromkeys([*kinds, TRANSFORMER]))
+        named, transformer = self._columns_of(self.repair.spares_for), kinds.index(TRANSFORMER)
+        table = np.where(table == transformer, 0, table)
+        for column in named:
+            table[column, 1 : 1 + len(self.region.assets[column].states)] = transformer
+        return kinds, table
 
     @property
     def gains_by_a_spare(self) -> Array:
@@ -110,6 +106,10 @@ class Restoration:
         """Whether such a spare fits (assets × states)."""
         kinds, table = self.spare_kinds
         return np.array([fits(stocked, kind) for kind in kinds])[table]
+
+    def _jobs_taking(self, stocked: str, jobs: Jobs) -> Array:
+        kinds, table = self.spare_kinds
+        return np.array([fits(stocked, kind) for kind in kinds])[table[jobs.assets, jobs.states]]
 
     def _at_stake(self, assets: Array) -> Array:
         """The MW that are lost if each alone is out. A yard's part stands for its whole yard."""
@@ -130,7 +130,7 @@ class Restoration:
         """In a yard, from the slowest job to the quickest, each is put off if the load can do without it."""
         needed, slowness = (
             np.ones(jobs.rows.size, bool),
-            (self._means + self._leads)[jobs.assets, jobs.states],
+            self._means[jobs.assets, jobs.states] + self._leads[jobs.assets, jobs.states],
         )
         for each in cases:
             if isinstance(each.station, Yard) and each.station.loads:
@@ -161,7 +161,7 @@ class Restoration:
         stores += sorted(self.repair.spares.items(), reverse=True)
         has_spare = np.zeros(order.size, bool)
         for kind, counts in stores:
-            wants = self.takes(kind)[jobs.assets, jobs.states] & would_gain & ~has_spare
+            wants = self._jobs_taking(kind, jobs) & would_gain & ~has_spare
             has_spare[self._served(jobs, order[wants[order]], counts)] = True
         return has_spare
 

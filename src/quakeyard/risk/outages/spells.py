@@ -1,6 +1,6 @@
 """Outages as spells: in one sample, a share of one site is out from one time until another."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -54,41 +54,26 @@ def together(parts: Iterable[Spells]) -> Spells:
     return Spells(*(np.concatenate([getattr(each, name.name) for each in listed]) for name in fields(Spells)))
 
 
-def the_worse(first: Array, second: Array) -> Array:
-    return np.maximum(first, second)
+def overlaid(first: Spells, second: Spells, *, independent: bool) -> Spells:
+    """The first, and what the second adds to it. Nobody is counted twice.
 
-
-def either(first: Array, second: Array) -> Array:
-    """Of two causes that fall on a site's customers independently."""
-    return first + second - first * second
-
-
-def overlaid(first: Spells, second: Spells, joined: Callable[[Array, Array], Array]) -> Spells:
-    """The first, and what the second adds to it. Nobody is counted twice."""
+    The two causes fall on a site's customers independently, or else the worse holds the other.
+    """
     if not first.rows.size or not second.rows.size:
         return together([first, second])
-    span = max(first.sites.max(), second.sites.max()) + 2
-    keys = [each.rows.astype(np.int64) * span + each.sites + 1 for each in (first, second)]
-    meets = [np.isin(keys[0], keys[1]), np.isin(keys[1], keys[0])]
-    both = together([first.at(meets[0]), second.at(meets[1])])
-    is_first = np.tile(np.arange(both.rows.size) < np.count_nonzero(meets[0]), 2)
-    times, groups = (
-        np.append(both.starts, both.ends),
-        np.tile(np.append(keys[0][meets[0]], keys[1][meets[1]]), 2),
-    )
-    order = np.lexsort((times, groups))
+    from quakeyard.risk.outages.spell_kernel import added_spells
 
-    def added(shares: Array) -> Array:
-        changes = np.append(shares, -shares)
-        before, more = (np.cumsum((changes * each)[order]).round(9) for each in (is_first, ~is_first))
-        return (joined(before, more) - before)[:-1]
-
-    load, customers, spell = added(both.load), added(both.customers), order[:-1] % max(both.rows.size, 1)
-    causes = np.full(load.size, second.causes[0])
-    more = Spells(
-        both.rows[spell], both.sites[spell], times[order[:-1]], times[order[1:]], load, customers, causes
+    rows, sites = np.append(first.rows, second.rows), np.append(first.sites, second.sites)
+    groups = rows.astype(np.int64) * (sites.max() + 2) + sites + 1
+    table = np.vstack(
+        [np.column_stack([each.starts, each.ends, each.load, each.customers]) for each in (first, second)]
     )
-    return together([first, second.at(~meets[1]), more.at(((load > 0) | (customers > 0)) & (more.hours > 0))])
+    added, sources = added_spells(
+        np.argsort(groups, kind="stable"), groups, first.rows.size, table, independent
+    )
+    starts, ends, load, customers = added.T
+    causes = np.full(sources.size, second.causes[0])
+    return together([first, Spells(rows[sources], sites[sources], starts, ends, load, customers, causes)])
 
 
 def out_at(starts: Array, ends: Array, amounts: Array, hours: Array, groups: Array, count: int) -> Array:

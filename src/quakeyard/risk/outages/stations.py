@@ -13,7 +13,8 @@ from quakeyard.systems.yards.yard import Yard
 def _in_turn(start: Array, ends: Array, *tables: Array) -> tuple[Array, ...]:
     """The times at which something changes, and some tables in that order. Padding ends at infinity."""
     order = np.argsort(ends, axis=1, kind="stable")
-    ends, *ordered = (np.take_along_axis(each, order, axis=1) for each in (ends, *tables))
+    rows = np.arange(len(ends))[:, None]
+    ends, *ordered = (each[rows, order] for each in (ends, *tables))
     times = np.column_stack([start, np.where(np.isinf(ends), 0.0, ends)])
     return np.maximum.accumulate(times, axis=1), *ordered
 

@@ -1,9 +1,10 @@
 """A simulated network with options made. It meets the same earthquakes, and the same random numbers."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
+from itertools import compress
 
 import numpy as np
 
@@ -12,30 +13,17 @@ from quakeyard.files.errors import InputError, located, unknown
 from quakeyard.risk.intervals import Spread, weightiest
 from quakeyard.risk.losses.sampled import MEASURES, Sampled
 from quakeyard.risk.outages.consequences import Simulation
-from quakeyard.risk.outages.realized import realized
 from quakeyard.risk.planning.options import Work, retrofit_of
-from quakeyard.risk.planning.subjects import Subject
+from quakeyard.risk.planning.subjects import Pair, Subject
+from quakeyard.risk.planning.weighing import Outages, outage_task, repairing_after, site_task
 from quakeyard.systems.assets import kind_name
-from quakeyard.systems.region import Region, bypassing
-from quakeyard.systems.yards.yard import Yard
+from quakeyard.work.tasks import progress, run_tasks
 
 _COSTLY = 1_000_000  # samples × assets
 _FEWEST = 8
 _ROWS_TO_SCREEN = 150
 _VAST, _FEW_OF_VAST = 5_000_000, 120  # samples × assets, and the samples on which spares are then weighed
-
-
-def _with_tie(region: Region, work: Work) -> Region:
-    nodes = region.yard_nodes
-    for name in work.tie:
-        if name not in nodes:
-            raise unknown("node", name, nodes)
-    (number, start), (other, end) = (nodes[name] for name in work.tie)
-    drawn = region.holdings[number].station
-    if number != other or not isinstance(drawn, Yard):
-        raise InputError("a tie joins two nodes of one yard.")
-    diagram = drawn.switchyard.diagram.with_tie(f"\0{work.name}", start, end)
-    return region.with_yard(number, replace(drawn, switchyard=replace(drawn.switchyard, diagram=diagram)))
+_PIECES = 4  # into which the samples of a vast network are cut
 
 
 class Retrofits(Subject):
@@ -53,9 +41,8 @@ class Retrofits(Subject):
         self._columns = {asset.name: column for column, asset in enumerate(self.assets)}
         self._changes = lru_cache(None)(self._changes_of)
         self._outage_costs = lru_cache(8)(self._outage_costs_of)
-        self._repairing = lru_cache(8)(self._repairing_after)
-        self._on_few = lru_cache(8)(self._on_few_after)
-        self._at_sites = lru_cache(64)(self._at_sites_after)
+        self._repairing = lru_cache(8)(partial(repairing_after, simulation))
+        self._done = lru_cache(1)(self._done_of)
         is_lone_yard = len(simulation.region.sites) == 1 and simulation.region.yard_nodes
         self._is_costly = simulation.states.size > _COSTLY and not is_lone_yard
         self.rough_saving = self.saving_on_some if self._is_costly else None
@@ -80,37 +67,18 @@ class Retrofits(Subject):
                 if work.tie or work.bypass:
                     self._repairing((work,))
 
-    def _repairing_after(self, works: tuple[Work, ...]) -> Simulation:
-        """With the spares, the mobile units and the yards that those works leave."""
-        region, repair = self.simulation.region, self.simulation.repair
-        if not works or repair is None:
-            return self.simulation
-        for work in works:
-            region = bypassing(_with_tie(region, work) if work.tie else region, work.bypass)
-            if work.spares:
-                repair = replace(
-                    repair, spares=Counter(repair.spares) + Counter({kind_name(work.spare_kind): work.spares})
-                )
-            if work.mobile_rating:
-                rating = min(repair.mobile_rating or np.inf, work.mobile_rating)
-                repair = replace(
-                    repair, mobile_rating=rating, mobiles=repair.mobiles * bool(repair.mobile_rating) + 1
-                )
-        return self.simulation.repaired_otherwise(region, repair)
-
     def _solver(self, works: Sequence[Work]) -> Simulation:
         return self._repairing(tuple(work for work in works if work.changes_repairs))
 
-    def improved(self, works: Sequence[Work]) -> Simulation:
-        return replace(self._solver(works), retrofit=retrofit_of(works))
+    def _done_of(self, works: tuple[Work, ...]) -> Sampled:
+        return Sampled(replace(self._solver(works), retrofit=retrofit_of(works)), beside=self.simulation)
 
     def after(self, works: Sequence[Work]) -> Sampled:
-        return Sampled(self.improved(works) if works else self.simulation)
+        return self._done(tuple(works)) if works else Sampled(self.simulation)
 
     def spreads(self, options: list[Work]) -> tuple[Spread, Spread]:
-        improved, money = self.improved(options), MEASURES["total_cost"]
-        before = realized(self.simulation, improved)
-        after = replace(before, simulation=improved)
+        after, money = self._done(tuple(options)).again, MEASURES["total_cost"]
+        before = replace(after, simulation=self.simulation)
         return before.spread(money, self.loss_terms([])), after.spread(money, self.loss_terms(options))
 
     def _sites_of(self, work: Work) -> frozenset[int]:
@@ -135,36 +103,67 @@ class Retrofits(Subject):
 
         return neighbours
 
-    def saving(self, work: Work, beside: Sequence[Work]) -> float:
+    @cached_property
+    def _outages(self) -> Outages:
+        return Outages(self.simulation)
+
+    @property
+    def _is_vast(self) -> bool:
+        return self.simulation.states.size > _VAST
+
+    def savings_beside(self, label: str, pairs: Sequence[Pair]) -> Array:
         """Among many yards, work on parts is judged at their own sites, with the rest undamaged."""
         if not self._is_by_site:
-            return super().saving(work, beside)
-        if work.changes_repairs and self.simulation.states.size > _VAST:
-            return self._on_few(frozenset(beside)) - self._on_few(frozenset((*beside, work)))
-        if work.changes_repairs:
-            share = _ROWS_TO_SCREEN / len(self.simulation.states)
-            return float(self.saving_on_some(list(beside), [*beside, work], share).sum())
-        sites = self._sites_of(work)
-        near = tuple(each for each in beside if each.curves and not sites.isdisjoint(self._sites_of(each)))
-        return self._at_sites(sites, frozenset(near)) - self._at_sites(sites, frozenset((*near, work)))
+            return super().savings_beside(label, pairs)
+        on_repairs = np.array([work.changes_repairs for work, _ in pairs], bool)
+        saved = np.zeros(len(pairs))
+        saved[~on_repairs] = self._at_own_sites(label, list(compress(pairs, ~on_repairs)))
+        weigh = self._on_few if self._is_vast else self._on_some
+        saved[on_repairs] = weigh(f"{label}: spares", list(compress(pairs, on_repairs)))
+        return saved
 
-    def _on_few_after(self, works: frozenset[Work]) -> float:
-        """The cost of outages, from a few of the samples that stand for all."""
-        sizes = self.simulation.shaking.weights * self.simulation.as_it_is.outage_cost
-        rows, stands_for = weightiest(sizes, _FEW_OF_VAST)
-        in_order = sorted(works, key=lambda work: work.name)
-        return float(self.simulation.shaking.weights[rows] * stands_for @ self._solved(in_order, rows))
+    def _at_own_sites(self, label: str, pairs: Sequence[Pair]) -> Array:
+        numbers = defaultdict[frozenset[int], list[int]](list)
+        for number, (work, _) in enumerate(pairs):
+            numbers[self._sites_of(work)].append(number)
+        homes, tasks = self.simulation.region.homes[:, 0], []
+        for sites, own in numbers.items():
+            cases = [
+                (
+                    self._changed([each for each in beside if not sites.isdisjoint(self._sites_of(each))]),
+                    self._changes(work),
+                )
+                for work, beside in (pairs[number] for number in own)
+            ]
+            tasks.append(site_task(self._outages, np.flatnonzero(np.isin(homes, list(sites))), cases))
+        saved = np.zeros(len(pairs))
+        for own, found in zip(numbers.values(), run_tasks(label, tasks), strict=True):
+            saved[own] = found
+        return saved
 
-    def _at_sites_after(self, sites: frozenset[int], works: frozenset[Work]) -> float:
-        simulation = self.simulation
-        columns = np.flatnonzero(np.isin(simulation.region.homes[:, 0], list(sites)))
-        states, changed = simulation.states[:, columns], self._changed(list(works))
-        for position, column in enumerate(columns.tolist()):
-            states[:, position] = changed.get(column, states[:, position])
-        rows = np.flatnonzero(states.any(axis=1))
-        return float(
-            simulation.shaking.weights[rows] @ simulation.apart.outcome(rows, states[rows], columns).money
-        )
+    def _on_some(self, label: str, pairs: Sequence[Pair]) -> list[float]:
+        """Each on some of the samples that it changes."""
+        share = _ROWS_TO_SCREEN / len(self.simulation.states)
+        return [
+            self.saving_on_some(list(beside), [*beside, work], share).sum()
+            for work, beside in progress(label, pairs)
+        ]
+
+    def _on_few(self, label: str, pairs: Sequence[Pair]) -> list[float]:
+        """All on a few samples that stand for the rest, as no set of works can be solved in all of them."""
+        weights = self.simulation.shaking.weights
+        rows, stands_for = weightiest(weights * self.simulation.as_it_is.outage_cost, _FEW_OF_VAST)
+        states_after = lru_cache(2)(lambda works: self._states_after(works, rows))
+        tasks = {}
+        for works in (
+            each for work, beside in pairs for each in (frozenset(beside), frozenset((*beside, work)))
+        ):
+            in_order = sorted(works, key=lambda work: work.name)
+            states = states_after(tuple(work for work in in_order if work.curves))
+            tasks[works] = outage_task(self._outages, in_order, rows, states)
+        found = run_tasks(label, list(tasks.values()))
+        costs = {works: weights[rows] * stands_for @ own for works, own in zip(tasks, found, strict=True)}
+        return [costs[frozenset(beside)] - costs[frozenset((*beside, work))] for work, beside in pairs]
 
     def _changes_of(self, option: Work) -> dict[int, Array]:
         """The states of the assets that it changes, by their columns."""
@@ -199,13 +198,21 @@ class Retrofits(Subject):
                 differs |= wants[column, changed]
         return saved, np.flatnonzero(differs & simulation.prices_outages)
 
-    def _solved(self, options: Sequence[Work], rows: Array) -> Array:
-        if not rows.size:
-            return np.zeros(0)
+    def _states_after(self, options: Sequence[Work], rows: Array) -> Array:
         states = self.simulation.states[rows]
         for column, changed in self._changed(options).items():
             states[:, column] = changed[rows]
-        return self._solver(options).outcome(rows, states).outage_cost
+        return states
+
+    def _solved(self, options: Sequence[Work], rows: Array) -> Array:
+        if not rows.size:
+            return np.zeros(0)
+        states = self._states_after(options, rows)
+        if states.size <= _VAST:
+            return self._solver(options).outcome(rows, states).outage_cost
+        pieces = zip(np.array_split(rows, _PIECES), np.array_split(states, _PIECES), strict=True)
+        tasks = [outage_task(self._outages, options, *piece) for piece in pieces]
+        return np.concatenate(run_tasks("Following a year of the plan", tasks))
 
     def _outage_costs_of(self, options: tuple[Work, ...]) -> Array:
         costs = self.simulation.as_it_is.outage_cost

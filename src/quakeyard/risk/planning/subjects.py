@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from quakeyard.work.tasks import progress
 
 _VERY_MANY = 500  # works, among which those that are far from paying are weighed alone
 _FEW_WORKS = 12
+Pair = tuple[Work, Sequence[Work]]  # a work, and those beside which it is weighed
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,10 @@ class Subject(ABC):
     def loss(self, works: Sequence[Work]) -> float:
         return float(self.loss_terms(list(works)).sum())
 
-    def saving(self, work: Work, beside: Sequence[Work]) -> float:
-        return self.loss(beside) - self.loss([*beside, work])
+    def savings_beside(self, label: str, pairs: Sequence[Pair]) -> Array:
+        return np.array(
+            [self.loss(beside) - self.loss([*beside, work]) for work, beside in progress(label, pairs)]
+        )
 
     def neighbours_among(self, works: Sequence[Work]) -> Callable[[Work], Sequence[Work]]:
         """For any work, those of some others that can change what it is counted to save."""
@@ -106,7 +110,7 @@ class Subject(ABC):
                 dict.fromkeys([*(each for each in others if work not in earlier(each)), *earlier(work)])
             )
 
-        alone = np.array([self.saving(work, earlier(work)) for work in progress("Weighing options", works)])
+        alone = self.savings_beside("Weighing options", [(work, earlier(work)) for work in works])
         likely = dict[Work, None]()
         taken = set[str]()
         for index in np.argsort(
@@ -121,8 +125,8 @@ class Subject(ABC):
         neighbours = self.neighbours_among([*likely])
         is_hopeless = (len(works) > _VERY_MANY) & (worth * alone < [work.cost / 10 for work in works])
         beside = alone.copy()
-        for index in progress("Weighing options together", np.flatnonzero(~is_hopeless).tolist()):
-            beside[index] = self.saving(works[index], company(works[index]))
+        hopeful = [(work, company(work)) for work in compress(works, ~is_hopeless)]
+        beside[~is_hopeless] = self.savings_beside("Weighing options together", hopeful)
         return (alone + beside) / 2
 
     def by_event(self, works: Sequence[Work]) -> Array:

@@ -25,7 +25,9 @@ def surveys_for(utility: Utility, made: Plan, worth: float) -> list[Survey]:
         (each for each in utility.register if each.missing), key=utility.library.value_of, reverse=True
     )
     known = {asset.name for asset in subject.assets}
-    for device in (each for each in unknown[:_MOST_WEIGHED] if each.name in known):
+    weighed = [each for each in unknown[:_MOST_WEIGHED] if each.name in known]
+    at_their_best = []
+    for device in weighed:
         best = replace(device, anchorage=device.anchorage or "welded", level=device.level or "high")
         newer = replace(best, year=2020) if "year" in device.missing else best
         curves = next(
@@ -33,10 +35,11 @@ def surveys_for(utility: Utility, made: Plan, worth: float) -> list[Survey]:
             for each in (utility.asset_of(newer).curves, utility.asset_of(best).curves)
             if len(each) == len(utility.asset_of(device).curves)
         )
-        saved = subject.saving(Work(device.name, 0.0, {device.name: curves}), [])
-        found[device.name] = Survey(
-            name=device.name, look_for=f"its {', '.join(device.missing)}", at_stake=worth * saved
-        )
+        at_their_best.append(Work(device.name, 0.0, {device.name: curves}))
+    savings = subject.savings_beside("Weighing what is not known", [(work, []) for work in at_their_best])
+    for device, saved in zip(weighed, savings.tolist(), strict=True):
+        look_for = f"its {', '.join(device.missing)}"
+        found[device.name] = Survey(name=device.name, look_for=look_for, at_stake=worth * saved)
     changed = {offer.option.name: offer.devices for offer in utility.offers}
     for work in programme_in(made).works:
         if (
