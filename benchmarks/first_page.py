@@ -40,6 +40,7 @@ def _measure(address: str) -> None:
         return statistics.median(times)
 
     usual, free, bolted = median(FORM), median(CABINET), median(CABINET | BOLTS | {"rough": "yes"})
+    full = median(CABINET | BOLTS)
     with ThreadPoolExecutor(10) as tabs:
         after = median(FORM, lambda: list(tabs.map(abandon, range(10))))
     show(
@@ -54,6 +55,7 @@ def _measure(address: str) -> None:
         most=5,
         note=f"{bolted:.2f} s against {free:.2f} s",
     )
+    show("its full answer", full / free, most=10, note=f"{full:.1f} s")
 
 
 def run() -> None:

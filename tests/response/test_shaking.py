@@ -234,3 +234,35 @@ def test_stress_areas_are_those_of_the_standards():
 def test_impossible_input(action, message):
     with pytest.raises(q.InputError, match=message):
         action()
+
+
+def test_calm_shaking_that_is_cut_out_leaves_the_verdicts_of_whole_histories():
+    from quakeyard.response.rigid import Installation
+    from quakeyard.response.shaking import Elevation
+
+    block, anchors = q.Block(0.3, 1.5), q.Anchors(8, 0.001, 6)  # 24 Hz, and they yield at 3.4 g
+    suite, levels = q.load_suite("p695-far-field")[::2], np.array([2.0, 3.0, 3.8, 4.3])
+    scales = np.outer([1 / record.pga for record in suite], levels)
+    cut = Installation((Elevation(block, anchors, 0.5),)).peaks(suite, scales)
+    whole = [
+        [q.shake(block, record.scaled_to(pga), 0.5, anchors=anchors) for pga in levels] for record in suite
+    ]
+    broke = np.array([[each.anchors_broke for each in row] for row in whole])
+    yielded = np.array([[each.peak_rotation >= 0.001 for each in row] for row in whole])
+    assert 0.1 < broke.mean() < yielded.mean() < 0.9
+    assert np.mean((cut["broken"] > 0) != broke) < 0.04
+    assert np.mean((cut["stretch"] >= 1) != yielded) < 0.06
+
+
+def test_larger_bolts_hold_longer_although_none_breaks_at_the_usual_levels():
+    """They shear at half of their count times 0.248 of their tensile strength (EN 1993-1-8, 6.2.2)."""
+    cabinet = {"width": 0.6, "height": 2.2, "mass": 600, "bolts": 4, "bolt_grade": "8.8"}
+    cabinet |= {"bolt_spacing_width": 0.5, "stretch_length": 0.1}
+    study = {
+        "records": [{"name": "r", "suite": "p695-far-field", "count": 12}],
+        "equipment": [cabinet | {"name": size, "bolt_size": size} for size in ("M12", "M20")],
+    }
+    medians = {each["name"]: each["parameters"]["median"] for each in q.run_study(study)["equipment"]}
+    for size, area in (("M12", 84.3), ("M20", 245)):
+        static = 2 * 0.248 * 800 * area / (600 * 9.81)
+        assert medians[f"{size}/bolted/anchors-break"] == pytest.approx(static, rel=0.1)

@@ -25,7 +25,7 @@ from quakeyard.response.supports import Block, Support
 _FINER = 16  # levels that are added at once
 _FEWEST_BETWEEN = 4  # levels at which some records fail and others do not
 _FEWEST_FOR_A_FIT = 2  # the same for toppling, which is fitted at the given levels wherever it can be
-_MOST_DOUBLINGS = 8
+_MOST_DOUBLINGS, _MOST_DOUBLINGS_ANCHORED = 8, 4
 _FEWEST_RECORDS = 8  # that must agree for a step to be believed
 _NARROWEST = 1.002
 
@@ -135,13 +135,13 @@ def refined(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Arr
 
 
 def _raised(limit: Limit, suite: Suite, levels: Array, measure: str, failed: Array) -> tuple[Array, Array]:
-    """With higher levels, until half fail. The far tail of a capacity that scatters fixes no curve."""
-    for _ in range(_MOST_DOUBLINGS):
+    """With higher levels, until half fail. Neither a far tail nor no failure at all fixes a curve."""
+    for _ in range(_MOST_DOUBLINGS if limit.scatter else _MOST_DOUBLINGS_ANCHORED):
         if failed[:, -1].mean() >= 0.5:
             break
         higher = levels[-1] * 2 ** (np.arange(1, 9) / 8)
         levels = np.append(levels, higher)
-        failed = np.hstack([failed, limit.reached(suite, scale_factors(suite, higher, measure))])
+        failed = np.hstack([failed, *failures([limit], suite, higher, measure)])
     return levels, failed
 
 
@@ -150,7 +150,7 @@ def fit_limit(
 ) -> Estimate:
     """The curve of a limit, from its failures at the levels (records × levels)."""
     observed: Any = {"levels": levels, "fractions": failed.mean(axis=0)}
-    if limit.scatter:
+    if limit.scatter or (limit.model.is_anchored and failed.mean(axis=0).max() < 0.25):
         levels, failed = _raised(limit, suite, levels, measure, failed)
     levels, failed = refined(limit, suite, levels, measure, failed)
     counts = failed.sum(axis=0)

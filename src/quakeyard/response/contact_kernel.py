@@ -24,7 +24,13 @@ from quakeyard.response.contact_physics import (
 )
 from quakeyard.response.lanes import fma
 from quakeyard.response.rocking_kernel import LONGEST_SILENCE
-from quakeyard.response.rocking_physics import Model, hysteresis_after, sin_cos, softening_after
+from quakeyard.response.rocking_physics import (
+    ANCHOR_RADIANS_PER_STEP,
+    Model,
+    hysteresis_after,
+    sin_cos,
+    softening_after,
+)
 from quakeyard.work.compiling import inlined, kernel
 
 TOPPLED_AT = 1.4  # rad
@@ -33,6 +39,11 @@ IN_TENSION, IN_SHEAR = 1.0, 2.0  # how anchors broke
 _NOTHING, _FORCES, _STOP, _LEVEL, _RIGHT, _LEFT, _BREAK = range(7)
 _SHORTEST = 1e-6  # s
 _LEVEL_ENOUGH = 1e-6  # rad
+# On anchors this stiff, shaking is calm while it is under a share of their strength, and short of its own
+# peak.
+_STIFF, _CALM = 20.0, 0.5  # the first is in Hz
+_SLACK = 0.1  # of that: where two pieces of a record can be joined
+_PERIODS_AROUND = 8  # of the anchors, that are followed before and after shaking that is not calm
 
 
 @inlined
@@ -141,8 +152,8 @@ def _unbolted(body: Body) -> Body:
 
 
 @inlined
-def _longest_step(body: Body, model: Model, mode: tuple, now: tuple) -> float:
-    step = min(model.step, model.anchor_step / 2) if body.moment and mode[0] != 0 else model.step
+def _longest_step(body: Body, model: Model, mode: tuple, now: tuple, anchor_step: float) -> float:
+    step = min(model.step, anchor_step) if body.moment and mode[0] != 0 else model.step
     if body.wall > -math.inf:
         reach = step * (abs(now[0][3]) + abs(now[0][5]) * (body.top + body.height) + 2 * G * step)
         if wall_clearance(body, now[0], now[2], now[3]) < reach:
@@ -167,6 +178,35 @@ def _next_stir(body: Body, state: tuple, along: Array, up: Array, scale: float, 
         while sample < along.size and abs(along[sample]) < quiet:
             sample += 1
     return max(sample - 1, start)
+
+
+@inlined
+def _pull(body: Body, along: Array, up: Array, sample: int) -> float:
+    """The unscaled ground, as a horizontal acceleration that would pull as hard on the anchors."""
+    return abs(along[sample]) + (
+        abs(up[sample]) * max(body.left, body.right) / body.height if up.size else 0.0
+    )
+
+
+@inlined
+def _calm_below(body: Body, along: Array, up: Array, scale: float) -> float:
+    peak = 0.0
+    for sample in range(along.size):
+        peak = max(peak, _pull(body, along, up, sample))
+    strength = min(body.moment / body.height, body.shear) / G
+    return min(_CALM * strength / scale, peak)
+
+
+@inlined
+def _past_calm(body: Body, along: Array, up: Array, calm: float, sample: int, around: int) -> tuple[int, int]:
+    """From a sample near zero: a later one from which to go on, and the next sample that is not calm."""
+    strong = sample
+    while strong < along.size - 1 and _pull(body, along, up, strong) < calm:
+        strong += 1
+    start = strong if strong == along.size - 1 else max(strong - around, sample)
+    while sample < start < along.size - 1 and abs(along[start]) > _SLACK * calm:
+        start -= 1
+    return start, strong
 
 
 @inlined
@@ -257,7 +297,25 @@ def _follow(
     now, is_new = (state, (0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 1.0), True
     peaks, is_plain = (0.0, 0.0, 0.0), body.wall == -math.inf and dt <= model.step * (1 + 1e-9)
     sample, last, late_impacts = 0, along.size - 1, 0
+    # Stiff anchors follow calm shaking without harm, in very short steps. Where only peaks count, it is cut
+    # out.
+    period = 2 * math.pi * model.anchor_step / ANCHOR_RADIANS_PER_STEP
+    is_cut = body.moment > 0 and period < 1 / _STIFF and not len(history)
+    calm, around = (
+        _calm_below(body, along, up, scale) if is_cut else 0.0,
+        math.ceil(_PERIODS_AROUND * period / dt),
+    )
+    strong, anchor_step = -around, model.anchor_step if is_cut else model.anchor_step / 2
     while (sample - last) * dt < LONGEST_SILENCE and peaks[0] < TOPPLED_AT:
+        if is_cut and body.moment:
+            if sample >= last:
+                if sample > last + around:
+                    break
+            elif _pull(body, along, up, sample) >= calm:
+                strong = sample
+            elif sample > strong + around and abs(along[sample]) <= _SLACK * calm:
+                sample, strong = _past_calm(body, along, up, calm, sample, around)
+                is_new = True
         if mode[0] == 0 and mode[1] == 0:
             stir = _next_stir(body, now[0], along, up, scale, sample) if sample < last else sample
             for row in range(sample + 1, min(stir + 1, len(history))):
@@ -297,7 +355,7 @@ def _follow(
                 if was_slipping and mode[1] == 0 and mode[0] != AIR:
                     state = _stuck(body, state, mode[0], sin, cos)
                 now = state, accelerations(body, mode, state[5], sin, cos, load), sin, cos
-            h, longest = dt - time, _longest_step(body, model, mode, now)
+            h, longest = dt - time, _longest_step(body, model, mode, now, anchor_step)
             if h > longest * (1 + 1e-9):
                 h /= math.ceil(h / longest)
             then = _advance(

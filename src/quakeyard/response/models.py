@@ -28,6 +28,11 @@ class Model(ABC):
         """Those at which it resonates, in s, if it has any."""
         return ()
 
+    @property
+    def is_anchored(self) -> bool:
+        """Whether it may well hold far beyond the usual levels, which must then be raised to tell how far."""
+        return False
+
     @abstractmethod
     def peaks(self, suite: Suite, scales: Array, workers: int | None = None) -> Peaks:
         """Each named demand's peak, with every record multiplied by its `scales` (records × levels)."""

@@ -101,6 +101,10 @@ class Installation(Model):
     analysis: ClassVar = "contact"
     elevations: tuple[Elevation, ...]
 
+    @property
+    def is_anchored(self) -> bool:
+        return isinstance(self.elevations[0].support, Anchors)
+
     def peaks(self, suite: Suite, scales: Array, workers: int | None = None) -> Peaks:
         """Each is the greater of the two directions. `stretch` is the rotation over that at yield."""
         kept = np.array(
