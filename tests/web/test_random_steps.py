@@ -228,6 +228,19 @@ class Yard(Kept):
         self.page.get_by_role("button", name="Remove").click()
         self.edited()
 
+    def step_tab(self):
+        power, customers = f"{self.dice.randrange(10, 90)} MW", self.dice.randrange(1000, 9000)
+        self.page.get_by_label("Chosen part").select_option("T 2")
+        self.page.get_by_label("Load fed here").select_text()
+        for keys in (power, customers):
+            with self.page.expect_response(lambda response: response.request.method == "PUT"):
+                self.page.keyboard.type(str(keys))
+                self.page.keyboard.press("Tab")
+            self.edited()
+        (system,) = self.history[-1][0]["systems"]
+        assert system["loads"] == [{"name": "T 2", "power": power, "customers": customers}]
+        assert "ratings" not in system
+
     def step_hazard(self):
         with self.page.expect_response(lambda response: response.request.method == "PUT"):
             self.page.get_by_label("Upload a hazard").set_input_files(
@@ -240,13 +253,13 @@ class Studies(Kept):
     answer = "#report"
 
     def table(self):
-        return f"name,median (g),beta\na,{self.dice.uniform(0.3, 0.9):.3f},0.4\nb,0.7,0.5\n"
+        a, b = self.dice.uniform(0.3, 0.9), self.dice.uniform(0.3, 0.9)
+        return f"name,median (g),beta\na,{a:.3f},0.4\nb,{b:.3f},0.5\n"
 
     def start(self):
-        study = (
-            'format = 1\ncurves = "curves.csv"\n[[hazard]]\nname = "h"\nintensities = [0.1, 1]\nannual_rates '
-            "= [1e-2, 1e-5]\n"
-        )
+        parts = ", ".join(f'{{ name = "{name}", curve = "a" }}' for name in "PQRS")
+        study = f'format = 1\ntitle = "t"\ncurves = "curves.csv"\ncomponents = [{parts}]\n{SMALL_HAZARD}'
+        study += '[[systems]]\nname = "s"\nseries = ["P", "Q", "R", "S"]\n'
         self.page.goto("/studies", wait_until="networkidle")
         self.page.get_by_label("A study file with").set_input_files(
             [file("s.toml", study), file("curves.csv", self.table())]
@@ -255,21 +268,48 @@ class Studies(Kept):
         expect(self.page.locator("#editor")).to_be_visible()
         self.history = [self.contents()]
 
-    def step_paste(self):
-        if not self.page.locator(".tabulator-row").count():
+    def median_of_a(self):
+        rows = self.page.locator("details .tabulator-row")
+        if not rows.count():
             self.page.locator("summary", has_text="curves.csv").click()
-        paste(
-            self.page,
-            self.page.locator(".tabulator-row").nth(1).locator("[tabulator-field='1']"),
-            f"{self.dice.uniform(0.3, 0.9):.3f}",
-        )
+        return rows.nth(1).locator("[tabulator-field='1']")
+
+    def pasted(self, cell, text):
+        with self.page.expect_response(lambda response: response.request.method == "PUT"):
+            paste(self.page, cell, text)
         expect(self.page.locator("#finished:not(.stale)")).to_be_hidden()
         self.edited()
 
-    def step_upload(self):
-        with self.page.expect_response("**/files"):
-            self.page.get_by_label("Replace the file").set_input_files(file("curves.csv", self.table()))
-        self.page.wait_for_timeout(600)
+    def step_paste_in_another_order(self):
+        poles = dict(zip(self.dice.sample("PQRS", 4), self.dice.sample(range(2, 12), 4), strict=True))
+        lines = "".join(f"{count}\t{name}\n" for name, count in poles.items())
+        grid = self.page.get_by_label("Components", exact=True).first
+        self.pasted(grid.locator(".tabulator-row [tabulator-field='0']").first, f"POLES\tName\n{lines}")
+        assert self.history[-1][0]["components"] == [
+            {"name": name, "curve": "a", "poles": poles[name]} for name in "PQRS"
+        ]
+
+    def step_upload_again_and_edit_a_cell(self):
+        table = self.table()
+        expect(self.median_of_a()).to_be_visible()
+        control = self.dice.choice(["Replace the file", "Add or replace a file"])
+        self.page.get_by_label(control).set_input_files(file("curves.csv", table))
+        expect(self.median_of_a()).to_have_text(table.split(",")[3])
+        self.edited()
+        self.pasted(self.median_of_a(), "0.25")
+        assert self.history[-1][1]["curves.csv"][-2:] == ["a,0.25,0.4", table.split()[-1]]
+
+    def step_second_tab(self):
+        other = self.page.context.new_page()
+        other.goto(self.page.url)
+        other.get_by_label("Title").fill(title := str(self.dice.random()))
+        expect(other.locator("#saved")).to_have_text("Saved.")
+        other.close()
+        self.page.get_by_role("button", name="Run", exact=True).click()
+        expect(self.page.locator("#saved")).to_contain_text("Not run")
+        self.page.get_by_role("button", name="Show that version").click()
+        expect(self.page.get_by_label("Title")).to_have_value(title)
+        self.page.reload()
         self.edited()
 
     def wait(self):

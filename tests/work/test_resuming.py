@@ -17,6 +17,7 @@ import pytest
 import quakeyard as q
 from quakeyard.response.rocking import toppling_tasks
 from quakeyard.running import compute
+from quakeyard.studies.examples import FOLDER
 from quakeyard.studies.running import working
 from quakeyard.work.store import Store
 from tests.support import RECORDS, command, example, write
@@ -201,3 +202,19 @@ def test_sampling_gives_identical_numbers_on_one_two_and_dask_workers(name, path
         Store().clear()
         outcomes.append(run(write(study, text), **options))
     assert outcomes[0][1] > 10 and outcomes[0] == outcomes[1] == outcomes[2]
+
+
+def test_a_utilitys_plan_is_the_same_on_a_cluster_and_is_not_weighed_twice(path, cluster):
+    tables = [FOLDER / "bay-area" / name for name in ("substations.csv", "register.csv")]
+
+    def planned(**options):
+        with working(**options) as tally:
+            made = q.plan(q.read_utility(*tables), q.earthquake(7, 37.7, -122.1), [4e5, 4e5], samples=150)
+            return made.works["name"].tolist(), made.benefit, tally.computed, tally.reused
+
+    *on_cluster, computed, _ = planned(scheduler=cluster.scheduler.address)
+    assert computed >= 10
+    *resumed, computed_again, reused = planned()
+    assert computed_again == 0 and reused >= computed
+    Store().clear()
+    assert [*planned(workers=1)[:2]] == resumed == on_cluster

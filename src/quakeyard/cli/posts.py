@@ -40,10 +40,15 @@ def sway(
     as_json: AsJson = False,
 ) -> None:
     """Sway a line of posts, tied by conductors, in one record."""
-    from quakeyard.steps.posts import line_from, sway_line
+    from quakeyard.report.sway import sway_sentence, sway_table
+    from quakeyard.response.lines import sway as follow
+    from quakeyard.risk.equipment.posts import swayed_in
+    from quakeyard.steps.posts import line_from
 
     with collect_warnings() as warnings:
         shaking = chosen_record(source, unit, dt, component, pga)
-        swayed = sway_line(*line_from(post or [], posts, slack or []), shaking)
-    save_response(swayed.result, shaking, plot, history)
-    finish(swayed.values, warnings, as_json, [swayed.sentence], [swayed.table])
+        names, line = line_from(post or [], posts, slack or [])
+        result = follow(line.posts, shaking, line.conductors)
+    swayed = swayed_in(shaking, names, line, result)
+    save_response(result, shaking, plot, history)
+    finish(vars(swayed), warnings, as_json, [sway_sentence(swayed)], [sway_table(swayed)])

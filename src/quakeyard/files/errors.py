@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
 from types import ModuleType
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 T = TypeVar("T")
 ErrorKind = Literal[
@@ -19,6 +19,17 @@ WarningKind = Literal["caution", "unused", "left out", "not counted", "assumed",
 MOST_LISTED = 50
 _collected: ContextVar["dict[Notice, dict[str, None]] | None"] = ContextVar("warnings", default=None)
 _places: ContextVar[tuple[str, ...]] = ContextVar("places", default=())
+
+
+class Cell(NamedTuple):
+    """A fault in a table. `row` counts from 1 as in the file, and `column` from 0, or is −1 for the whole
+    row.
+    """
+
+    file: str
+    row: int
+    column: int
+    cause: str
 
 
 class InputError(ValueError):
@@ -39,6 +50,7 @@ class InputError(ValueError):
         self.kind = kind
         self.cause = message  # without the places
         self.places: tuple[str, ...] = ()
+        self.cells: Sequence[Cell] = ()
 
 
 class EmptyTableError(InputError):
@@ -128,10 +140,12 @@ def listed_problems(problems: Sequence[str]) -> str:
     return "\n".join([*problems[:MOST_LISTED], *more])
 
 
-def raise_all(problems: Sequence[str], kind: ErrorKind = "bad rows") -> None:
+def raise_all(problems: Sequence[str], kind: ErrorKind = "bad rows", cells: Sequence[Cell] = ()) -> None:
     """Raise one error that lists the problems, a line each, if there are any."""
     if problems:
-        raise InputError(listed_problems(problems), kind)
+        error = InputError(listed_problems(problems), kind)
+        error.cells = cells
+        raise error
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

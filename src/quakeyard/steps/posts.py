@@ -1,7 +1,6 @@
-"""A line of posts in one record, for the command and the page."""
+"""A line of posts, from the flags of the command."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,9 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from quakeyard.files.errors import InputError, located, require_unique, unknown, warn
 from quakeyard.files.units import quantity
-from quakeyard.motion.record import Record
-from quakeyard.report.parts import Field, Table, text_field
-from quakeyard.response.lines import Line, SwayResult, line_of, sway
+from quakeyard.response.lines import Line, line_of
 from quakeyard.response.posts import Conductor
 from quakeyard.sections.posts import keys
 from quakeyard.sections.posts.lines import post_of
@@ -44,41 +41,3 @@ def line_from(names: Sequence[str], file: Path | None, slacks: Sequence[str]) ->
     with located("slack"):
         ties = [Conductor(quantity(each, "length")) for each in slacks]
     return row, line_of(posts, ties * max(len(row) - 1, 1) if len(ties) == 1 else ties)
-
-
-@dataclass(frozen=True)
-class Swayed:
-    result: SwayResult
-    values: dict[str, Any]
-    sentence: str
-    table: Table
-
-
-def sway_line(names: list[str], line: Line, record: Record) -> Swayed:
-    result = sway(line.posts, record, line.conductors)
-    worst = int(result.usage.argmax())
-    frequencies = [post.frequency for post in line.posts]
-    sentence = (
-        f"In {record.name} at {record.pga:.3g} g, the nearest to breaking is post {worst + 1}, "
-        f"{names[worst]}, at {result.usage[worst]:.0%} of its median strength."
-    )
-    fields = [
-        text_field("Post"),
-        Field("Frequency (Hz)", "frequency_hz"),
-        Field("Root moment (kN·m)", "root_moment_knm"),
-        Field("Of its strength", "usage", lambda share: f"{share:.0%}"),
-        Field("Top's travel (mm)", "top_travel_mm"),
-        Field("Pull to the next (kN)", "pull_kn"),
-    ]
-    pulls = [*(result.pulls / 1e3).tolist(), *[None] * len(names)]
-    columns = (
-        (result.root_moments / 1e3).tolist(),
-        result.usage.tolist(),
-        (result.top_displacements * 1e3).tolist(),
-    )
-    table = Table(
-        "sway", "Peaks", fields, list(zip(names, frequencies, *columns, pulls, strict=False)), len(names)
-    )
-    values = {"record": record.name, "pga": record.pga, "posts": names, "frequencies": frequencies}
-    values |= {key: getattr(result, key) for key in ("root_moments", "top_displacements", "pulls", "usage")}
-    return Swayed(result, values, sentence, table)

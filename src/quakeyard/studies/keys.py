@@ -1,7 +1,7 @@
 """What all keys share: units, strictness, and lists that may be tables. Docstrings are the reference."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
@@ -361,6 +361,17 @@ def references_of(model: type[Keys]) -> dict[str, Refers | None]:
             elif isinstance(kind, type) and issubclass(kind, Keys):
                 marked.setdefault(name, None)
     return marked
+
+
+def keys_at(model: type[Keys], steps: Sequence[str | int]) -> type[Keys]:
+    """The model of the entries that lie at those keys and positions within another."""
+    for key in (step for step in steps if isinstance(step, str)):
+        kinds = _kinds_in(model.model_fields[key].annotation) if key in model.model_fields else []
+        inner = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Keys)]
+        if not inner:
+            raise InputError(f'"{key}" holds no entries.')
+        model = inner[0]
+    return model
 
 
 def table_columns(model: type[Keys]) -> tuple[list[Column], set[str]]:

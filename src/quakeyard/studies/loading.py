@@ -127,6 +127,8 @@ def check_study(
         problems = problems or error.errors()
         refusal = KeysError(listed_problems([place_problem(each, document, text, name) for each in problems]))
         refusal.faults = [(_steps(each, document)[1], describe_problem(each)) for each in problems]
+        causes = (each.get("ctx", {}).get("error") for each in problems)
+        refusal.cells = [cell for cause in causes if isinstance(cause, InputError) for cell in cause.cells]
         raise refusal from None
     is_us = context.get("us_units") or study.units == "US"
     if is_us and context.get("bare"):

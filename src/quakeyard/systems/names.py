@@ -73,33 +73,42 @@ def failing_curve(curve: Curve, name: str, fails_at: str | None) -> Curve:
     return states[taken]
 
 
+class Names:
+    """Names that patterns may stand for. Those of `assets` also answer to their aliases."""
+
+    def __init__(self, names: Iterable[str], kind: str, assets: Iterable[Asset] = ()) -> None:
+        self._kind, self._given = kind, {name: name for name in names}
+        aliases = {alias: each.name for each in assets if each.name in self._given for alias in each.aliases}
+        self._known = aliases | self._given
+        # A bare number is no name to match a pattern against, unless it is the part's own.
+        self._spelled = [name for name in self._known if name in self._given or not name.isdigit()]
+
+    def matching(self, patterns: Iterable[str]) -> list[str]:
+        """The names that equal, or else fit, each pattern. A pattern that fits none is an error."""
+        found = []
+        for pattern in patterns:
+            if pattern in self._known:
+                fits = [pattern]
+            else:
+                fits = [name for name in self._spelled if fnmatchcase(name, pattern)]
+            if not fits:
+                raise unknown(self._kind, pattern, self._given)
+            warn_of_position(pattern, self._known[fits[0]])
+            found += [self._known[name] for name in fits]
+        return list(dict.fromkeys(found))
+
+
 def matching(
     patterns: Iterable[str], names: Iterable[str], kind: str, assets: Iterable[Asset] = ()
 ) -> list[str]:
-    """The names that equal, or else fit, each pattern. A pattern that fits none is an error.
-
-    Those of `assets` also answer to their aliases.
-    """
-    names_given, found = {name: name for name in names}, []
-    known = {
-        alias: each.name for each in assets if each.name in names_given for alias in each.aliases
-    } | names_given
-    # A bare number is no name to match a pattern against, unless it is the part's own.
-    spelled = [name for name in known if name in names_given or not name.isdigit()]
-    for pattern in patterns:
-        fits = [pattern] if pattern in known else [name for name in spelled if fnmatchcase(name, pattern)]
-        if not fits:
-            raise unknown(kind, pattern, names_given)
-        warn_of_position(pattern, known[fits[0]])
-        found += [known[name] for name in fits]
-    return list(dict.fromkeys(found))
+    return Names(names, kind, assets).matching(patterns)
 
 
 def by_name(values: Mapping[str, T], names: Iterable[str], kind: str) -> dict[str, T]:
     """From values by name or pattern. A name beats a pattern, and two patterns must agree."""
-    names, found, patterns = list(names), dict[str, T](), dict[str, str]()
+    known, found, patterns = Names(names, kind), dict[str, T](), dict[str, str]()
     for pattern, value in values.items():
-        for name in matching([pattern], names, kind):
+        for name in known.matching([pattern]):
             if name not in values and found.get(name, value) != value:
                 warn(f'"{name}" fits both "{patterns[name]}" and "{pattern}", and takes the last. Name it.')
             found[name], patterns[name] = values.get(name, value), pattern

@@ -37,7 +37,7 @@ from quakeyard.web import (
     watched,
     yard,
 )
-from quakeyard.web.attending import attended
+from quakeyard.web.attending import PROGRESS, attended
 from quakeyard.web.guard import Guard
 from quakeyard.web.library import ConflictError, Library, NoSuchStudyError
 from quakeyard.web.runs import MOST_QUEUED, QueueFullError, Runs
@@ -156,6 +156,11 @@ def report_style() -> Response:
 @router.post("/api/toppling")
 async def toppling_answer(form: dict[str, str], request: Request) -> Any:
     return await attended(request, partial(toppling.answer, form, request.app.state.records))
+
+
+@router.get("/api/progress")
+def show_progress(ticket: str) -> Any:
+    return {"progress": PROGRESS.get(ticket)}
 
 
 @router.post("/api/history")

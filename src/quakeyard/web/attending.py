@@ -12,6 +12,7 @@ from quakeyard.work.tasks import Runner, running_on
 
 _LOOK_EVERY = 0.02  # s
 _busy = threading.BoundedSemaphore(2)
+PROGRESS: dict[str, tuple] = {}  # of the work that is going on, by the ticket that its page has chosen
 
 
 class _AbandonedError(Exception):
@@ -19,9 +20,10 @@ class _AbandonedError(Exception):
 
 
 async def attended(request: Request, work: Callable[[], Any]) -> Any:
-    abandoned = threading.Event()
+    abandoned, ticket = threading.Event(), request.query_params.get("ticket", "")
 
-    def go_on(*_: object) -> None:
+    def go_on(*progress: object) -> None:
+        PROGRESS[ticket] = progress
         if abandoned.is_set():
             raise _AbandonedError
 
@@ -32,6 +34,8 @@ async def attended(request: Request, work: Callable[[], Any]) -> Any:
                 return work()
         except _AbandonedError:
             return {"problems": ["The request was given up."]}
+        finally:
+            PROGRESS.pop(ticket, None)
 
     running = asyncio.ensure_future(run_in_threadpool(run))
     while not (await asyncio.wait([running], timeout=_LOOK_EVERY))[0]:

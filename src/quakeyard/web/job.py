@@ -36,6 +36,7 @@ def main(folder: Path, app: int) -> int:
     from quakeyard.running import compute
     from quakeyard.studies.examples import STUDY_FILE
     from quakeyard.studies.running import working
+    from quakeyard.web.cells import cells_of
     from quakeyard.web.library import INPUTS, RESULTS
 
     try:
@@ -44,7 +45,7 @@ def main(folder: Path, app: int) -> int:
         _tell(progress=["Writing the report", 1, 1])
         results.write(folder / RESULTS)
     except InputError as error:
-        _tell(problem=str(error))
+        _tell(problem=str(error), cells=cells_of(error, None, folder / INPUTS)[:500])
         return 2
     return 0
 

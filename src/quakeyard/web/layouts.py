@@ -37,6 +37,7 @@ class _Yard:
         self.symbols: dict[str, Symbol] = {}
         self.positions: dict[str, list[float]] = {}
         self.links: list[list[str]] = []
+        self.normally_open: list[str] = []
 
     def add(self, symbol: Symbol, x: float, y: float) -> str:
         name = f"{PREFIXES[symbol]} {list(self.symbols.values()).count(symbol) + 1}"
@@ -69,9 +70,10 @@ def _double_bus(yard: _Yard, bays: int) -> None:
     buses = [yard.add("bus", -1.5, y) for y in (0, 1)]
     for bay in range(bays):
         tap = yard.add("junction", 5 * bay, 3)
-        yard.links += [
-            [bus, yard.add("switch", 5 * bay + 2.5 * side, 2), tap] for side, bus in enumerate(buses)
-        ]
+        selectors = [yard.add("switch", 5 * bay + 2.5 * side, 2) for side in (0, 1)]
+        yard.links += [[bus, selector, tap] for bus, selector in zip(buses, selectors, strict=True)]
+        # The lines take the buses in turn, and so do the transformers, from the other one.
+        yard.normally_open.append(selectors[1 - (bay // 2 + bay) % 2])
         yard.circuit(bay, [tap, yard.add("breaker", 5 * bay, 4)], 5 * bay, 5, 1)
     yard.links.append([buses[0], yard.add("breaker", 5 * bays, 0.5), buses[1]])
 
@@ -119,6 +121,7 @@ def yard_study(layout: str, bays: int, voltage: str) -> dict[str, Any]:
         "source": [name for name, symbol in named if symbol == "line"],
         "sink": [name for name, symbol in named if symbol == "transformer"],
         "junctions": [name for name, symbol in named if symbol not in curves],
+        **({"normally_open": yard.normally_open} if yard.normally_open else {}),
     }
     return {
         "format": 1,

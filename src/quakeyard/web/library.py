@@ -19,6 +19,8 @@ from quakeyard.files.reading import confined_to, decode
 from quakeyard.files.writing import write_whole
 from quakeyard.running import load_study
 from quakeyard.studies.examples import STUDY_FILE
+from quakeyard.web.cells import cells_of
+from quakeyard.web.documents import document_of
 from quakeyard.web.names import require_known_names
 
 MOST_STUDIES = 500
@@ -154,12 +156,14 @@ class Library:
                 loaded = load_study(folder / INPUTS / STUDY_FILE)
                 self.update(study, title=loaded.settings.title[:200])
                 require_known_names(loaded)
-            self.update(study, problems=[], faults=[])
+            self.update(study, problems=[], faults=[], cells=[])
         except InputError as error:
             faults = [
                 (path, without_folder(text, folder)) for path, text in getattr(error, "faults", ())[:500]
             ]
-            self.update(study, problems=without_folder(str(error), folder).split("\n"), faults=faults)
+            cells = cells_of(error, document_of(self.text(study)), folder / INPUTS)[:500]
+            problems = without_folder(str(error), folder).split("\n")
+            self.update(study, problems=problems, faults=faults, cells=cells)
 
     def _require_idle(self, study: str) -> None:
         if self.state(study)["status"] in ACTIVE:

@@ -17,7 +17,7 @@ from quakeyard.files.times import time_of
 from quakeyard.files.writing import csv_bytes
 from quakeyard.report.night import moved_most, night_answers
 from quakeyard.risk.after.checklists import checklists
-from quakeyard.risk.after.inspections import Inspected
+from quakeyard.risk.after.inspections import USUAL_STATES, Inspected
 from quakeyard.risk.after.reports import COLUMNS
 from quakeyard.risk.after.summary import ScenarioResult
 from quakeyard.running import load_study
@@ -96,7 +96,7 @@ def _view(workspace: Workspace, entry: Scenario, seen: Inspected) -> dict[str, A
             "answers": night_answers(result, workspace.currency),
             "epicentre": result.epicentre,
             "sites": result.sites,
-            "states": states | {"its own": ["slight", "moderate", "extensive", "complete"]},
+            "states": states | {"its own": USUAL_STATES},
             "crews": len(crews_of(entry)),
             "crew_names": [*crews_of(entry)],
             "stops": result.stops,

@@ -70,6 +70,8 @@ class Runs:
                     message = json.loads(line) if line.startswith("{") and line.endswith("\n") else {}
                     if "progress" in message and self._tickets.get(study) is ticket:
                         self.progress[study] = message["progress"]
+                    if "cells" in message and self._tickets.get(study) is ticket:
+                        self._library.update(study, cells=message["cells"])
                     problem = without_folder(message.get("problem", problem), folder)
                 succeeded = process.wait() == 0
         finally:

@@ -15,8 +15,8 @@ from quakeyard.running import study_schema
 from quakeyard.steps import comparing
 from quakeyard.studies.examples import STUDY_FILE, example_files
 from quakeyard.studies.loading import PATH_KEYS
-from quakeyard.web import documents, tables, uploads
-from quakeyard.web.library import RESULTS, Library, NoSuchStudyError
+from quakeyard.web import cells, documents, tables, uploads
+from quakeyard.web.library import RESULTS, ConflictError, Library, NoSuchStudyError
 from quakeyard.web.runs import Runs
 
 REPORT_POLICY = (
@@ -195,8 +195,12 @@ def delete_study(study: str, library: Kept) -> Any:
 
 
 @router.post("/api/studies/{study}/run")
-def run_study(study: str, library: Kept, runs: Queue) -> Any:
-    runs.start(study)
+def run_study(study: str, library: Kept, runs: Queue, revision: str | None = None) -> Any:
+    """With the `revision` that a tab shows, it runs nothing else."""
+    with library.lock:
+        if revision not in (None, library.revision(study)):
+            raise ConflictError
+        runs.start(study)
     return described(library, runs, study)
 
 
@@ -263,6 +267,13 @@ def download_tables(study: str, library: Kept) -> Response:
 @router.get("/api/schema")
 def show_schema() -> Any:
     return study_schema() | {"x-paths": PATH_KEYS.split("|")}
+
+
+@router.post("/api/headers")
+def match_headers(
+    path: Annotated[list[str | int], Body()], header: Annotated[list[str], Body(max_length=1000)]
+) -> Any:
+    return {"columns": cells.matched(path, header)}
 
 
 @router.post("/api/compare")

@@ -1,12 +1,13 @@
 """The page for a utility: its two tables become a kept study, whose results the page draws."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Request
 from fastapi.responses import FileResponse, Response
 from pydantic import TypeAdapter
 
+from quakeyard.display.notebook import image_address
 from quakeyard.files.errors import InputError, collect_warnings
 from quakeyard.files.plain import plain
 from quakeyard.files.reading import confined_to
@@ -18,12 +19,14 @@ from quakeyard.results import read_results
 from quakeyard.risk.losses.assessing import assess
 from quakeyard.risk.utilities import register
 from quakeyard.risk.utilities.summary import UtilityResult
+from quakeyard.risk.utilities.utility import Utility
 from quakeyard.running import load_study
 from quakeyard.sections.utilities import keys
 from quakeyard.sections.utilities.compute import utility_of
 from quakeyard.studies.examples import STUDY_FILE
 from quakeyard.studies.running import open_workspace
 from quakeyard.studies.workspace import Workspace
+from quakeyard.systems.yards.schematic import schematic_of
 from quakeyard.web import tables, uploads
 from quakeyard.web.attending import attended
 from quakeyard.web.library import INPUTS, RESULTS, Library, NoSuchStudyError, without_folder
@@ -74,6 +77,11 @@ def _headers(workspace: Workspace, entry: keys.Utility) -> Any:
         devices = []
     unknown = {each.written_type for each in devices if each.type == register.OTHER and not each.curve}
     return {"headers": found, "unknown": sorted(filter(None, unknown | entry.types.keys()))}
+
+
+@lru_cache(maxsize=1)
+def _utility_at(library: Library, study: str, _revision: str) -> Utility:
+    return _within(library, study, lambda workspace, entry: utility_of(workspace, entry.name))
 
 
 def _corrected(
@@ -130,6 +138,23 @@ def show_utility(study: str, library: Kept) -> Any:
         "warnings": results["warnings"],
         "downloads": [name for name in library.files(study, RESULTS) if name.endswith(_DOWNLOADS)],
     }
+
+
+@router.post("/studies/{study}/utility/yard")
+def show_yard(
+    study: str, name: Text, chances: Annotated[dict[str, float], Body(max_length=100)], library: Kept
+) -> Any:
+    """`chances` are those of some of its devices being out."""
+    utility = _utility_at(library, study, library.revision(study))
+    substations = {each.site.name: each for each in utility.substations}
+    if name not in substations:
+        raise InputError("This bus is not among your substations, so it has no yard.")
+    title = f"The yard of {name}" + (
+        ". Shades give the chances of the devices that are likeliest to be out" * bool(chances)
+    )
+    with collect_warnings():  # the run gives them
+        chart = schematic_of(utility.yard_at(substations[name]), title, chances)
+    return {"title": title, "picture": image_address(chart)}
 
 
 @router.get("/studies/{study}/utility/files/{name}")

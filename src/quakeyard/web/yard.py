@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import dropwhile
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -74,14 +75,31 @@ def answer(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     reasons = [
         parts.table(table, False) for table in part.tables if table.key.startswith(("importance", "cut"))
     ]
+    kinds = zip(results["warnings"], results.get("warning_kinds", ()), strict=True)
+    not_counted = [warning for warning, kind in kinds if kind == "not counted"]
+    cautions = [*filter(None, [results["note"]]), *results["warnings"]]
     return {
-        "answer": parts.answer(part.answers),
-        "reasons": "".join([*reasons[:2], parts.warnings(results["warnings"])]),
+        "answer": parts.answer([*not_counted, *part.answers]),
+        "reasons": "".join([*reasons[:2], parts.warnings(cautions)]),
         "probability": risk["probability"],
         "annual_rate": risk["annual_rate"],
         "years": results["target"]["years"],
         "shares": [(each["component"], each["fussell_vesely"]) for each in risk["importance"]],
     }
+
+
+def _within_the_yard(error: InputError) -> str:
+    """Without the places that the page shows already: the study and its first system."""
+    if faults := getattr(error, "faults", ()):
+        lines = zip(faults, str(error).split("\n"), strict=False)
+        return "\n".join(
+            f"{', '.join(map(str, steps[2:]))}: {cause}".removeprefix(": ")
+            if steps[:1] == ["systems"]
+            else line
+            for (steps, cause), line in lines
+        )
+    inner = dropwhile(lambda place: place.startswith("systems "), error.places)
+    return ": ".join([*inner, error.cause])
 
 
 @contextmanager
@@ -90,7 +108,7 @@ def _inputs(library: Library, study: str) -> Iterator[Path]:
     try:
         yield folder / INPUTS
     except InputError as error:
-        raise InputError(without_folder(str(error), folder)) from error
+        raise InputError(without_folder(_within_the_yard(error), folder)) from error
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 
 from quakeyard.files import units
 from quakeyard.files.arrays import Array
-from quakeyard.files.errors import InputError, raise_all
+from quakeyard.files.errors import Cell, InputError, raise_all
 from quakeyard.files.numbers import currency_of, decimal_marks, one_currency, parse_money, parse_number
 from quakeyard.files.tables.cells import ALIGNED, UNCOMPUTED, Stored
 from quakeyard.files.tables.columns import ANY, MONEY, TEXT, Column, Heading
@@ -52,8 +52,11 @@ class Table:
 
     def flag(self, row: int, column: str | None, problem: str) -> None:
         """Note a problem, unless that cell already has one."""
-        message = f"{self.place(row, column)}: {problem}".replace("\n", " ")
-        self.problems.setdefault((row, column or ""), message)
+        self.problems.setdefault((row, column or ""), problem)
+
+    def cell(self, row: int, column: str | None, cause: str) -> Cell:
+        index = self.headings[column].index if column and column in self else -1
+        return Cell(self.name, self.row_numbers[row], index, cause)
 
     def flag_where(self, bad: Array, column: str, problem: str) -> None:
         """Note a problem for each marked row. The message follows the cell's text."""
@@ -62,7 +65,9 @@ class Table:
             self.flag(row, column, _lacking(cell) if cell.casefold() in BLANKS else f"{cell} {problem}")
 
     def check(self) -> None:
-        raise_all([self.problems[key] for key in sorted(self.problems)])
+        faults = [(row, column or None, cause) for (row, column), cause in sorted(self.problems.items())]
+        lines = [f"{self.place(row, column)}: {cause}".replace("\n", " ") for row, column, cause in faults]
+        raise_all(lines, cells=[self.cell(*fault) for fault in faults])
 
     def text(self, column: str) -> list[str]:
         """A column as typed, with "" for blanks. A no-break space is a space, so that equal names match."""

@@ -49,7 +49,7 @@ def checklists(
     """The chances allow for the reports from the other sites."""
     mapped, sites, after = inspected.mapped, inspected.mapped.sites, inspected.after
     found: dict[int, list[tuple[str, float]]] = {row: [] for row in rows}
-    known = np.array([row for row in rows if np.isfinite(after.probability[row])], int)
+    known = np.array([row for row in rows if np.isfinite(mapped.before.probability[row])], int)
     for number, asset in enumerate(mapped.assets.values()):
         alike = known[mapped.classes[known] == number]
         for label, part in _weak_points(asset.curve, resolve).items() if alike.size else ():

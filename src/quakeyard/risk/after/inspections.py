@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -26,6 +26,7 @@ from quakeyard.risk.after.sites import (
     ranked,
 )
 
+USUAL_STATES = ("slight", "moderate", "extensive", "complete")  # of a site that brings its own curves
 _SURPRISING = 0.02
 _USUAL_BETA = 0.5  # of a site that brings its own curves
 
@@ -76,12 +77,12 @@ class Mapped:
 
     def states_at(self, row: int) -> tuple[list[str], int]:
         """A site's damage states, and the position of the one that it is ranked by."""
-        if np.isnan(self.before.probability[row]):
-            raise InputError("the shaking there is unknown.")
         if self.classes[row] >= 0:
             asset = self.assets[self.sites.curves[row]]
             return [state.name for state in asset.states], asset.first_out
         states = [name for name, chances in self.before.states.items() if np.isfinite(chances[row])]
+        if np.isnan(self.before.median[row]):
+            states = [*USUAL_STATES]
         if not states:
             raise InputError("that site has no curve of damage.")
         return states, states.index(RANKING_STATE) if RANKING_STATE in states else 0
@@ -96,11 +97,19 @@ def _is_surprising(finding: Finding, chance: float, wrong: float) -> bool:
 
 @dataclass(frozen=True)
 class Inspected:
-    """With no `findings`, `after` is the map's own assessment."""
+    """With no reports, `after` is the map's own assessment.
+
+    One from a site `off_the_map` settles that site alone, as without its shaking it teaches nothing.
+    """
 
     mapped: Mapped
     findings: dict[int, Finding]
     wrong: float
+    off_the_map: dict[int, Finding] = field(default_factory=dict)
+
+    @property
+    def reports(self) -> dict[int, Finding]:
+        return self.findings | self.off_the_map
 
     @cached_property
     def learnt(self) -> Learnt:
@@ -135,15 +144,22 @@ class Inspected:
     @cached_property
     def after(self) -> Assessment:
         before = self.mapped.before
-        if not self.findings:
+        if not self.reports:
             return before
-        reached = {name: self.shift.moved(each) for name, each in before.states.items()}
-        probability = self.shift.moved(before.probability)
-        for row, finding in self.findings.items():
+        moved = self.shift.moved if self.findings else np.copy
+        reached = {name: moved(each) for name, each in before.states.items()}
+        probability = moved(before.probability)
+        for row, finding in self.reports.items():
             states, ranking = self.mapped.states_at(row)
-            seen = finding.settled(ranking, np.array([reached[name][row] for name in states]))
+            if row in self.findings:
+                foreseen = np.array([reached[name][row] for name in states])
+            elif finding.seen:
+                foreseen = np.linspace(1, 0, len(states) + 2)[1:-1]  # every state is as likely
+            else:
+                continue
+            seen = finding.settled(ranking, foreseen)
             for name, chance in zip(states, seen, strict=True):
-                reached[name][row] = chance
+                reached.setdefault(name, np.full(probability.size, np.nan))[row] = chance
             probability[row] = seen[ranking]
         levels = np.where(np.isnan(probability), -1, level_of(probability))
         return replace(
@@ -158,8 +174,10 @@ class Inspected:
     @property
     def moved_by(self) -> list[str]:
         """For each site, the one whose report moved it most."""
+        if not self.findings:
+            return [""] * len(self.mapped.sites.names)
         names = np.array([self.mapped.sites.names[row] for row in self.findings], object)
-        return np.where(np.isnan(self.after.probability), "", names[self.shift.leading]).tolist()
+        return np.where(np.isnan(self.mapped.before.probability), "", names[self.shift.leading]).tolist()
 
     @property
     def counted(self) -> list[int]:
@@ -169,4 +187,4 @@ class Inspected:
     @property
     def visited(self) -> list[int]:
         """To know only that a site has tripped, or carries load, is not to have seen it."""
-        return [row for row, finding in self.findings.items() if finding.seen]
+        return [row for row, finding in self.reports.items() if finding.seen]

@@ -77,7 +77,7 @@ def _warn_of_unknown(what: str, sites: Sites, amounts: Array, before: Array) -> 
 def _totals(what: str, sites: Sites, amounts: Array, before: Array, now: Array) -> tuple[float, float] | None:
     """Some amounts times their chances, on the map alone and now. None if no site's is known."""
     _warn_of_unknown(what, sites, amounts, before)
-    rows = _whole_sites(sites)
+    rows, now = _whole_sites(sites), np.where(np.isnan(before), np.nan, now)
     if np.isnan(amounts * before)[rows].all():
         return None
     return float(np.nansum((amounts * before)[rows])), float(np.nansum((amounts * now)[rows]))
@@ -101,7 +101,7 @@ def outlook(inspected: Inspected, damage_ratios: Mapping[str, float], seed: int)
         warn("Its damage_ratios are not used, as no site has a value.", "unused")
     damaged = outlook_of_damage(inspected).damaged
     if stakes is None:
-        return Outlook(damaged=damaged) if inspected.findings else None
+        return Outlook(damaged=damaged) if inspected.reports else None
     loss, ratios = None, USUAL_RATIOS | dict(damage_ratios)
     if has_values:
         shares = (
@@ -135,11 +135,12 @@ def _where_now(crews: Mapping[str, Place | None], inspected: Inspected) -> dict[
     for place in filter(None, places.values()):
         require_coordinates(*place)
     named = {name.casefold().removeprefix("crew "): name for name in places}
-    sites, strangers = inspected.mapped.sites, dict[str, None]()
-    for row in sorted(inspected.visited, key=lambda row: inspected.findings[row].time or 0):
-        crew = inspected.findings[row].crew
+    sites, reports, strangers = inspected.mapped.sites, inspected.reports, dict[str, None]()
+    for row in sorted(inspected.visited, key=lambda row: reports[row].time or 0):
+        crew = reports[row].crew
         if name := named.get(crew.casefold().removeprefix("crew ")):
-            places[name] = sites.latitude[row], sites.longitude[row]
+            is_placed = np.isfinite(sites.places[row]).all()
+            places[name] = (sites.latitude[row], sites.longitude[row]) if is_placed else places[name]
         elif crew:
             strangers[crew] = None
     if strangers:
@@ -222,12 +223,12 @@ def ranking(scenario: ScenarioResult, source: ShakingMap, seen: Inspected) -> As
         level=levels,
         ground_failure=None if from_ground is None else from_ground[order].round(8),
     )
-    if seen.findings:
+    if reports := seen.reports:
         moved_by = seen.moved_by
         ranked = replace(
             ranked,
             probability_before=mapped.before.probability[order].round(8),
-            finding=[seen.findings[row].text if row in seen.findings else "" for row in order.tolist()],
+            finding=[reports[row].text if row in reports else "" for row in order.tolist()],
             moved_by=[moved_by[row] for row in order.tolist()],
             visited=np.isin(order, seen.visited).tolist(),
         )
@@ -246,7 +247,7 @@ def ranking(scenario: ScenarioResult, source: ShakingMap, seen: Inspected) -> As
             for row, (whole, name) in sites.parts.items()
         ]
         or None,
-        field=field_around(source, sites.places[known], found.measures[0]),
+        field=field_around(source, sites.places[np.isfinite(found.median)], found.measures[0]),
         templates={
             name: categories_of(asset.curve)
             for name, asset in mapped.assets.items()

@@ -78,7 +78,18 @@ def after_reports(
 
     are_files = isinstance(tables, list | tuple) and all(isinstance(each, str | PathLike) for each in tables)
     listed: list = [] if tables is None else list(tables) if are_files else [tables]  # type: ignore[arg-type]
-    return Inspected(mapped, read_findings(listed, mapped.sites, parse, period), wrong)
+    findings = read_findings(listed, mapped.sites, parse, period)
+    off_the_map = {
+        row: findings.pop(row) for row in list(findings) if np.isnan(mapped.before.probability[row])
+    }
+    if off_the_map:
+        warn(
+            f"The shaking is unknown at {listing(mapped.sites.names[row] for row in off_the_map)}, so what "
+            "was "
+            "found there counts in the ranking, but moves no other site and no total.",
+            "left out",
+        )
+    return Inspected(mapped, findings, wrong, off_the_map)
 
 
 def sites_of(region: Region) -> tuple[Sites, dict[str, SiteClass]]:

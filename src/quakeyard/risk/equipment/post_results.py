@@ -27,6 +27,19 @@ class Spectrum(Saved):
     accelerations: Vector
 
 
+class Swayed(Saved):
+    """A whole line's peaks in one record, in SI. `usage` is each post's share of its median strength."""
+
+    record: str
+    pga: float
+    posts: list[str]
+    frequencies: Vector
+    root_moments: Vector
+    top_displacements: Vector
+    pulls: Vector
+    usage: Vector
+
+
 class PostResult(CurveResult):
     """A transformer with its bushings is one too, with no `post`."""
 
@@ -37,3 +50,4 @@ class PostResult(CurveResult):
     strength: float | None = None
     response: Response | None = None
     spectrum: Spectrum | None = None
+    swayed: Swayed | None = None

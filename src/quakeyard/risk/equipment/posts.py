@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from quakeyard.files.errors import unknown
 from quakeyard.files.measures import PGA, period_of
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.estimates import Estimate
@@ -11,12 +12,13 @@ from quakeyard.fragility.states import DamageStates, series_states, states_of, w
 from quakeyard.hazard.curve import HazardCurve, level_at
 from quakeyard.hazard.events import Events
 from quakeyard.motion.intensity import scale_factors
-from quakeyard.motion.record import Suite
-from quakeyard.response.lines import BREAKING, Line
+from quakeyard.motion.p695 import all_records
+from quakeyard.motion.record import Record, Suite
+from quakeyard.response.lines import BREAKING, Line, SwayResult, sway
 from quakeyard.response.models import Limit
 from quakeyard.response.posts import TOP, alone, weight_moments
 from quakeyard.risk.analysis import Analysis
-from quakeyard.risk.equipment.post_results import Pull, Response, Spectrum
+from quakeyard.risk.equipment.post_results import Pull, Response, Spectrum, Swayed
 from quakeyard.risk.rates import Target
 
 STATES = ("leaking", "slipping", BREAKING)
@@ -71,3 +73,18 @@ def spectrum_of(events: Events, target: Target) -> Spectrum | None:
         return None
     levels = [level_at(events.hazard_curve(periods[each]), target.annual_rate) for each in sorted(periods)]
     return Spectrum(frequencies=1 / np.array(sorted(periods)), accelerations=np.array(levels))
+
+
+def swayed_in(record: Record, names: Sequence[str], line: Line, result: SwayResult) -> Swayed:
+    peaks = {key: getattr(result, key) for key in ("root_moments", "top_displacements", "pulls", "usage")}
+    frequencies = np.array([post.frequency for post in line.posts])
+    return Swayed(record=record.name, pga=record.pga, posts=list(names), frequencies=frequencies, **peaks)
+
+
+def follow_record(line: Line, names: Sequence[str], records: Suite, name: str, pga: float | None) -> Swayed:
+    """The record of that name is one of those `records`, or else one that we ship."""
+    known = {record.name: record for record in (*all_records(), *records)}
+    if name not in known:
+        raise unknown("record", name, known)
+    record = known[name] if pga is None else known[name].scaled_to(pga)
+    return swayed_in(record, names, line, sway(line.posts, record, line.conductors))

@@ -29,10 +29,12 @@ class Step:
 def story_of(drawn: Yard, broken: Collection[str]) -> tuple[list[Step], float]:
     """The steps until all is mended, with each repair taking its mean time, and the MWh not served."""
     yard, names = drawn.switchyard, [asset.name for asset in drawn.assets]
+    numbers = {node: yard.nodes.index(node) for node in yard.nodes if node}  # a node breaks by its first part
+    numbers |= {name: number for number, name in enumerate(names)}
     for name in broken:
-        if name not in names:
+        if name not in numbers:
             raise unknown("part that can break", name, names)
-    parts = np.flatnonzero([name in broken for name in names])
+    parts = np.unique([numbers[name] for name in broken]).astype(int)
     jobs = Jobs(1, np.zeros(parts.size, int), parts, np.ones(parts.size, int))
     simulation = Simulation(alone(drawn), one_level(0.0, 1), Repair(), 0)
     found = simulation.followed(jobs, np.full(parts.size, np.nan), np.zeros(1))

@@ -14,7 +14,7 @@ from quakeyard.risk.planning.options import Option, Work
 from quakeyard.risk.planning.refits import stronger
 from quakeyard.risk.planning.subjects import Subject
 from quakeyard.systems.assets import Asset, shared_measure
-from quakeyard.systems.names import Curves, matching, resolver
+from quakeyard.systems.names import Curves, Names, resolver
 
 _LISTS = ("parts", "bypass", "tie", "after")
 _COLUMNS = [
@@ -58,6 +58,7 @@ def works_of(
     require_unique("option", (option.name for option in options))
     assets = {asset.name: asset for asset in subject.assets if asset.states}
     causes = {name: cause.replace("_", " ") for cause, names in left_out.items() for name in names}
+    parts = Names(assets, "part", subject.assets)
     resolve, with_factor = resolver(curves), cache(stronger)
 
     def refitted(option: Option, asset: Asset) -> Asset:
@@ -79,7 +80,7 @@ def works_of(
     def work_of(option: Option) -> Work:
         for name in (name for name in option.parts if name in causes and name not in assets):
             raise InputError(f'"{name}" has {causes[name]}, so work on it cannot be weighed.')
-        names = matching(option.parts, assets, "part", subject.assets) if option.parts else []
+        names = parts.matching(option.parts)
         changed = {name: refitted(option, assets[name]) for name in names}
         kept = ("spares", "spare_kind", "mobile_rating", "bypass", "tie", "outage_hours", "after", "due")
         new_curves = {name: asset.curves for name, asset in changed.items()}

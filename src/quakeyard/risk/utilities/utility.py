@@ -145,6 +145,13 @@ class Utility:
             "missing": [", ".join(each.missing) for each in devices],
         }
 
+    def yard_at(self, substation: Substation) -> Yard:
+        if drawn := self.drawn.get(substation.site.name):
+            return drawn
+        devices = self._devices_at(substation)
+        assets = {device.tag: self.asset_of(device) for device in devices}
+        return yard_of(devices, assets, substation.layout, substation.load)
+
     @cached_property
     def _yards(self) -> dict[str, Yard]:
         """Typical yards that are alike are one drawing."""
@@ -156,10 +163,7 @@ class Utility:
             if name not in self._registered and alike in typical:
                 yards[name] = typical[alike]
                 continue
-            devices = self._devices_at(each)
-            yards[name] = yard_of(
-                devices, {device.tag: self.asset_of(device) for device in devices}, each.layout, each.load
-            )
+            yards[name] = self.yard_at(each)
             if name not in self._registered:
                 typical[alike] = yards[name]
         return yards

@@ -3,13 +3,20 @@
 from dataclasses import dataclass
 
 from quakeyard.files.errors import InputError, located
+from quakeyard.files.measures import PGA
 from quakeyard.fragility.curves import Curve
 from quakeyard.fragility.estimates import Estimate
 from quakeyard.response.datasheets import STRENGTH_KEYS
 from quakeyard.response.line_building import state_limits
 from quakeyard.risk.curves.shapes import under_hazards
 from quakeyard.risk.equipment.post_results import PostResult, Spectrum
-from quakeyard.risk.equipment.posts import post_estimate, response_of, spectrum_of, with_bushings
+from quakeyard.risk.equipment.posts import (
+    follow_record,
+    post_estimate,
+    response_of,
+    spectrum_of,
+    with_bushings,
+)
 from quakeyard.sections.hazard.compute import events_of
 from quakeyard.sections.posts import keys
 from quakeyard.sections.posts.lines import lines_of
@@ -20,6 +27,7 @@ from quakeyard.sections.shared.analyses import (
     warn_if_unchecked,
     warn_of_other_sites,
 )
+from quakeyard.studies.keys import in_measure
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, remembered
 
@@ -89,10 +97,16 @@ def _result(workspace: Workspace, name: str, case: Case) -> PostResult:
     line = lines_of(workspace)[case.posts[0]]
     number = line.names.index(case.posts[0])
     conductors, first = [each.name for each in line.conductors], next(iter(hazards.values()), None)
+    entry, swayed = line.posts[number], None
+    if entry.record:
+        with located(f'posts "{entry.name}"'):
+            pga = None if entry.pga is None else in_measure([entry.pga], PGA).item()
+            swayed = follow_record(line.line, line.names, analysis.records, entry.record, pga)
     return PostResult(
         **vars(curve),
+        swayed=swayed,
         post=case.posts[0],
-        typical=line.posts[number].typical,
+        typical=entry.typical,
         site=case.site,
         frequency=line.line.posts[number].frequency,
         strength=line.line.posts[number].strength,

@@ -11,6 +11,7 @@ from quakeyard.studies.keys import (
     Angle,
     Force,
     Frequency,
+    Intensity,
     Length,
     Mass,
     Moment,
@@ -98,6 +99,10 @@ class Post(Qualified, Sited):
     """The curve of the tank's own failure. Its bushings join it, in the curve `<that name>/with bushings`."""
     records: RecordsNames | None = None
     """Which suites to use. By default all. Posts of one line must agree."""
+    record: str | None = None
+    """One record by its name, such as `NORTHR/MUL009`, in which to give the peaks of its whole line."""
+    pga: Intensity | None = None
+    """The PGA to which that record is scaled. By default it is as recorded."""
 
     @model_validator(mode="after")
     def _form(self) -> Self:
@@ -114,6 +119,8 @@ class Post(Qualified, Sited):
             self.require_one_form(
                 "stand_height stand_rigidity stand_mass", "stand_height stand_section stand_mass?"
             )
+        if self.pga is not None and not self.record:
+            raise InputError("a pga needs a record to scale.")
         if self.upper_strength and self.units == 1:
             raise InputError("an upper_strength needs units of 2 or more.")
         return self

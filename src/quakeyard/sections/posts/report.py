@@ -6,6 +6,7 @@ from quakeyard.display.chart import Chart, Series
 from quakeyard.report import words
 from quakeyard.report.curves import curve_charts, curves_part, risk_answer, risk_bars
 from quakeyard.report.parts import Field, Layout, Part, Table, text_field
+from quakeyard.report.sway import sway_sentence, sway_table
 from quakeyard.risk.equipment.post_results import PostResult, Spectrum
 from quakeyard.studies.results import About
 
@@ -24,6 +25,9 @@ def _posts(entries: list[PostResult], about: About) -> list[Part]:
     part = curves_part(about, "Posts", "posts", entries)
     part.answers = risk_answer(about, entries, "breaks")
     part.tables[1:1] = [_peaks_table(entries), *_pulls_table(entries)]
+    for name, swayed in {each.post: each.swayed for each in entries if each.swayed}.items():
+        part.answers.append(sway_sentence(swayed))
+        part.tables.append(sway_table(swayed, f"sway-{name}"))
     spectra = {each.site: each.spectrum for each in entries if each.site and each.spectrum}
     part.charts = [
         *risk_bars(about, entries),

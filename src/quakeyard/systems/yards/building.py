@@ -121,6 +121,13 @@ def checked(drawn: Yard) -> Yard:
             f"The customers of {listing(blank)} are not known, so the customer-hours leave them out.",
             "left out",
         )
+    if outside := [name for name in drawn.loads if name in drawn.sources]:
+        warn(
+            f"The load at {listing(outside)} stands on a source, so it is fed from outside, and the yard's "
+            "damage "
+            "hardly touches it. Put it behind the parts that serve it.",
+            "not counted",
+        )
     if drawn.loads and (shortfall := drawn.shortfall()):
         each_alone = zip(drawn.loads, np.eye(len(drawn.loads)), strict=True)
         short = [name for name, worths in each_alone if drawn.shortfall(worths)]

@@ -10,6 +10,13 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+// A browser refuses to send a chosen file once it has changed on the disk.
+async function unreadable(values) {
+  for (const file of values.filter((value) => value instanceof File && value.name)) {
+    if (await file.slice(0, 1).arrayBuffer().then(() => false, () => true)) return file;
+  }
+}
+
 // Always resolves, with `problems` if something went wrong.
 export async function ask(method, address, body, signal) {
   const isForm = body instanceof FormData;
@@ -22,6 +29,8 @@ export async function ask(method, address, body, signal) {
     const answer = await response.json();
     return response.ok || answer.problems ? answer : { problems: [answer.detail] };
   } catch {
+    const changed = isForm && (await unreadable([...body.values()]));
+    if (changed) return { problems: [`${changed.name} has changed or moved since you chose it. Choose it again.`] };
     return { problems: ["The app does not answer. Is it still running?"], unanswered: true };
   }
 }

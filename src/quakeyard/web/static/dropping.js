@@ -7,7 +7,7 @@ function show(study, isOld = false) {
   remember(study.id ? { id: study.id, isOld } : null);
   byId("finished").classList.toggle("stale", isOld);
   byId("made-from").textContent = study.id ? `This is for ${study.files.filter((name) => name !== "study.toml").join(" and ")}.` : "";
-  if (study.id) follow(study, (latest) => showProblems(latest.problems));
+  if (study.id) follow(study, (latest) => (latest.status === "draft" ? showKept() : showProblems(latest.problems)));
 }
 
 export function takeDrops() {
@@ -39,6 +39,16 @@ export function runDropped(address) {
     byId("finished").classList.add("stale");
     if (history.state) remember({ ...history.state, isOld: true });
   };
+  showKept();
+  addEventListener("pageshow", (event) => event.persisted && showKept());
+}
+
+// Findings of the night drop a study's results, so it is then run again with them.
+async function showKept() {
   const kept = history.state;
-  if (kept) ask("GET", `/api/studies/${kept.id}`).then((study) => show(study, kept.isOld || history.state.isOld));
+  if (!kept) return;
+  const address = `/api/studies/${kept.id}`;
+  const study = await ask("GET", address);
+  const latest = study.status === "draft" ? await ask("POST", `${address}/run`) : study;
+  show(latest, kept.isOld || history.state.isOld);
 }

@@ -3,7 +3,6 @@ import { ask, button, element, option } from "./common.js";
 import { grid } from "./grid.js";
 import { choicesOf, entryOf, groupOf, hintOf, isLong, isTable, labelOf, parsed, schema, shown } from "./values.js";
 
-const bare = (text) => text.toLowerCase().replace(/[^a-z0-9]/g, "");
 const letters = (index) => (index < 26 ? "" : letters(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
 
 function set(holder, key, value) {
@@ -11,17 +10,20 @@ function set(holder, key, value) {
   else holder[key] = value;
 }
 
-// A header says where each column goes, and its unit goes with each number. Other keys are left undefined.
+// A header says where each column goes, as in an uploaded table, and its unit goes with each number. Other keys are left undefined.
 // Gives nothing if the first row is no header, and a text if some column would be lost.
-function byHeader(keys, [header, ...body], done) {
-  const named = header.map((text) => /^(.*?)\s*(?:[(\[](.*)[)\]])?\s*$/s.exec(text));
-  const columns = named.map(([, name]) => keys.findIndex((key) => bare(key) === bare(name)));
-  if (!body.length || !named.some(([, name]) => bare(name) === "name") && columns.filter((each) => each >= 0).length < 2) return undefined;
-  const lost = header.filter((text, index) => columns[index] < 0 && body.some((row) => row[index]));
+async function byHeader(path, keys, [header, ...body], done) {
+  if (!body.length) return undefined;
+  const { columns, problems } = await ask("POST", "/api/headers", { path, header });
+  if (problems) return `Nothing was ${done}. ${problems.join(" ")}`;
+  const named = columns.map((each) => (keys.includes(each?.[0]) ? each[0] : undefined));
+  if (!named.includes("name") && named.filter(Boolean).length < 2) return undefined;
+  const lost = header.filter((_, index) => !named[index] && body.some((row) => row[index]));
   if (lost.length) return `Nothing was ${done}, as these headers are not columns here: ${lost.join(", ")}.`;
-  return body.map((row) => keys.map((_, index) => {
-    if (!columns.includes(index)) return undefined;
-    const [text = "", unit] = [row[columns.indexOf(index)], named[columns.indexOf(index)][2]];
+  return body.map((row) => keys.map((key) => {
+    if (!named.includes(key)) return undefined;
+    const text = row[named.indexOf(key)] ?? "";
+    const [, unit] = columns[named.indexOf(key)];
     return unit && /\d$/.test(text.trim()) ? `${text} ${unit}` : text;
   }));
 }
@@ -29,10 +31,12 @@ function byHeader(keys, [header, ...body], done) {
 export class Forms {
   #marks = new Map(); // for each node, what shows the study's problems in it
   #count = 0;
+  #tables = new Map(); // for each CSV file, the one grid that may write it
 
   constructor(session) {
     this.session = session;
     this.document = structuredClone(session.latest("document"));
+    session.onUploaded = (names) => names.forEach((name) => this.#tables.get(name)?.replaceWith(this.table(name)));
   }
 
   changed() {
@@ -41,7 +45,7 @@ export class Forms {
 
   mark(study) {
     for (const [node, show] of this.#marks) {
-      if (node.isConnected) show(study.faults ?? [], study.problems);
+      if (node.isConnected) show(study.faults ?? [], study.cells ?? []);
       else this.#marks.delete(node);
     }
   }
@@ -59,7 +63,11 @@ export class Forms {
 
   #upload(label, then) {
     const input = element("input", { type: "file" });
-    input.onchange = async () => input.files.length && (await this.session.upload(input.files)) && then(input.files[0].name);
+    input.onchange = async () => {
+      const files = [...input.files];
+      input.value = ""; // so that the same file can be chosen again
+      if (files.length && (await this.session.upload(files))) then(files[0].name);
+    };
     return element("label", { className: "upload" }, label, input);
   }
 
@@ -123,15 +131,12 @@ export class Forms {
     const [model, at] = [entryOf(own), [...path, key]];
     let asTable = Array.isArray(holder[key]) && holder[key].length > 3 && holder[key].every((each) => Object.values(each).every((value) => !isTable([value].flat()[0])));
     return this.#section(key, model.description ?? "", (redo) => {
-      const fromFile = this.#upload(typeof holder[key] === "string" ? "Replace the file" : "Or upload a CSV or Excel table in their place", (name) => {
-        redo(() => (holder[key] = name))();
-        this.session.onChange(this.session.study, true); // the file's grid may hold its old cells
-      });
+      const fromFile = this.#upload(typeof holder[key] === "string" ? "Replace the file" : "Or upload a CSV or Excel table in their place", (name) => redo(() => (holder[key] = name))());
       if (typeof holder[key] === "string") {
         const named = this.field({ type: "string", description: "The table that lists them. Name a workbook's sheet as file.xlsx#sheet." }, holder, key, path);
         const refusal = element("span", { className: "fault" });
         const listHere = async () => {
-          const found = await this.#entriesIn(model, holder[key]);
+          const found = await this.#entriesIn(model, at, holder[key]);
           if (typeof found === "string") refusal.textContent = found;
           else redo(() => ((holder[key] = found), (asTable = found.length > 3)))();
         };
@@ -153,11 +158,11 @@ export class Forms {
   }
 
   // The entries of a table, or the reason why they cannot be listed.
-  async #entriesIn(model, name) {
+  async #entriesIn(model, path, name) {
     await this.session.flush();
     const { rows = [], problems } = await ask("GET", `${this.session.address}/table?${new URLSearchParams({ name })}`);
     const [keys, filled] = [Object.keys(model.properties), rows.filter((row) => row.some(Boolean) && !row[0].startsWith("#"))];
-    const found = problems?.join(" ") ?? (filled.length ? byHeader(keys, filled, "listed") : undefined) ?? "Nothing was listed, as the table's first row is not its header.";
+    const found = problems?.join(" ") ?? (filled.length ? await byHeader(path, keys, filled, "listed") : undefined) ?? "Nothing was listed, as the table's first row is not its header.";
     if (typeof found === "string") return found;
     return found.map((row) => Object.fromEntries(keys.flatMap((key, index) => (row[index] ? [[key, parsed(model.properties[key], row[index])]] : []))));
   }
@@ -177,7 +182,7 @@ export class Forms {
       replace(filled().map((row) => row.own));
       this.changed();
     };
-    const arrange = (pasted) => byHeader(keys, pasted, "pasted");
+    const arrange = (pasted) => byHeader(path, keys, pasted, "pasted");
     const made = grid({ label: labelOf(path.at(-1)), titles: keys, hints: keys.map((key) => hintOf(model.properties[key])), rows, onChange, arrange, onArranged });
     this.#marks.set(made.node, (faults) => {
       const own = faults.filter(([at]) => at.length > path.length && path.every((step, index) => at[index] === step));
@@ -188,6 +193,8 @@ export class Forms {
 
   table(name) {
     const node = element("details", { className: "entries" }, element("summary", {}, name));
+    node.open = this.#tables.get(name)?.open ?? false;
+    this.#tables.set(name, node);
     const fill = async () => {
       const { rows = [], problems } = await ask("GET", `${this.session.address}/table?${new URLSearchParams({ name })}`);
       if (problems) return node.append(element("p", {}, problems.join(" ")));
@@ -201,15 +208,11 @@ export class Forms {
       };
       const made = grid({ label: name, titles, rows: cells, onChange });
       node.append(made.node);
-      this.#marks.set(made.node, (_, found) => {
-        const places = found.filter((text) => text.includes(`${name}, row`)).map((text) => /, row (\d+)(?:, column "(.*?)")?: (.*)/.exec(text)).filter(Boolean);
-        const column = (header) => cells.slice(0, 30).map((row) => row.findIndex((text) => text?.trim() === header)).find((index) => index >= 0) ?? -1;
-        made.mark(places.map(([, row, header, text]) => [row - 1, column(header), text]));
-      });
+      this.#marks.set(made.node, (_, faulty) => made.mark(faulty.filter(([file]) => file === name).map(([, row, column, text]) => [row - 1, column, text])));
       this.mark(this.session.study);
     };
     node.addEventListener("toggle", fill, { once: true });
-    this.#marks.set(node, (_, found) => (node.open ||= found.some((text) => text.includes(`${name}, row`))));
+    this.#marks.set(node, (_, faulty) => (node.open ||= faulty.some(([file]) => file === name)));
     return node;
   }
 
@@ -225,13 +228,13 @@ export class Forms {
     };
     const tables = element("div");
     this.#marks.set(tables, () => {
-      const names = this.session.study.files.filter((name) => /\.[ct]sv$/i.test(name) && ![...tables.children].some((each) => each.firstChild.textContent === name));
+      const names = this.session.study.files.filter((name) => /\.[ct]sv$/i.test(name) && !this.#tables.has(name));
       tables.append(...names.map((name) => this.table(name)));
     });
     return [
       this.keys(schema, this.document, [], all.filter((key) => !sections.includes(key))),
       present,
-      element("div", { className: "row" }, element("label", {}, "Add a section", adding), this.#upload("Add or replace a file", () => this.session.onChange(this.session.study, true))),
+      element("div", { className: "row" }, element("label", {}, "Add a section", adding), this.#upload("Add or replace a file", () => {})),
       tables,
     ];
   }

@@ -69,11 +69,11 @@ export function grid({ label, titles, hints = [], rows, onChange, arrange = () =
     const named = rows.find((row) => row[titles.indexOf("name")]?.trim().toLowerCase() === name.trim().toLowerCase());
     return named ?? rows.find((row) => !row.some(Boolean)) ?? rows[rows.push(blank()) - 1];
   };
-  holder.addEventListener("paste", (event) => {
+  holder.addEventListener("paste", async (event) => {
     if (event.target.matches("input")) return;
     event.preventDefault();
     const pasted = pastedRows(event.clipboardData.getData("text/plain"));
-    const arranged = arrange(pasted);
+    const arranged = await arrange(pasted);
     const [top, left] = [chosen().getTopEdge(), arranged ? 0 : Math.max(chosen().getLeftEdge() - 1, 0)];
     const isTooWide = !arranged && pasted.some((row) => left + row.findLastIndex(Boolean) >= titles.length);
     refusal = typeof arranged === "string" ? [arranged] : isTooWide ? ["Nothing was pasted, as it is wider than the table."] : [];

@@ -21,7 +21,7 @@ function frame(sites) {
 }
 
 export function drawMap(svg, all, routes, epicentre, onPick) {
-  const sites = all.filter((site) => site.rank);
+  const sites = all.filter((site) => site.rank && site.latitude !== null && site.median !== null);
   svg.setAttribute("viewBox", `0 0 ${WIDTH} ${WIDTH}`);
   if (!sites.length) return svg.replaceChildren();
   const { place, perKm } = frame(sites);

@@ -39,7 +39,7 @@ function sayEntered() {
 }
 
 function card(site, stop) {
-  const findings = site.rank ? ["none", ...view.states[site.curve], "tripped", "in service", ...(site.finding ? ["withdrawn"] : [])] : [];
+  const findings = ["none", ...view.states[site.curve], "tripped", "in service", ...(site.finding ? ["withdrawn"] : [])];
   const buttons = findings.map((finding) => button(finding === "withdrawn" ? "withdraw" : finding, () => enter(site.name, finding), { ariaPressed: String(finding === site.finding) }));
   const facts = [
     site.rank ? `${percent(site.probability)} chance of damage` : "shaking unknown, which is not safe",

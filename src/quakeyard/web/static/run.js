@@ -1,5 +1,6 @@
 // The panel that follows one study's run, from the queue to its report.
 import { RETRY, ask, byId, element, showProblems } from "./common.js";
+import { showProgress } from "./progress.js";
 
 const WORDS = { draft: "", queued: "Waiting for a free core.", running: "Running.", done: "Finished.", failed: "The run failed.", cancelled: "Cancelled. Finished work is kept for the next run." };
 let current;
@@ -10,18 +11,17 @@ export const isActive = (study) => ["queued", "running"].includes(study.status);
 export function follow(study, onChange) {
   clearTimeout(timer);
   const address = `/api/studies/${study?.id}`;
-  const [label, done, total] = study?.progress ?? [];
   const isNews = current?.id !== study?.id || current?.status !== study?.status;
   current = study;
   byId("running").hidden = !study || !isActive(study);
   byId("finished").hidden = study?.status !== "done";
-  byId("status").textContent = label ? `${label}: ${done} of ${total}.` : (WORDS[study?.status] ?? "");
-  if (label) byId("progress").value = done / total;
-  else byId("progress").removeAttribute("value");
+  showProgress(study?.progress, WORDS[study?.status] ?? "");
   if (!study) return;
   if (study.status === "done" && isNews) {
     byId("workbook").href = `${address}/workbook`;
-    byId("report").src = byId("open").href = byId("report-file").href = `${address}/report`;
+    byId("open").href = byId("report-file").href = `${address}/report`;
+    // A new frame, so that the browser's Back does not lead through reports that are gone.
+    byId("report").replaceWith(Object.assign(byId("report").cloneNode(), { src: `${address}/report` }));
     byId("archive").href = `${address}/archive`;
     byId("to-night").href = `/night#${study.id}`;
     byId("to-night").hidden = ![study.document?.scenarios ?? []].flat().some((each) => each.sites);

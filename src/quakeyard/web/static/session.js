@@ -10,6 +10,8 @@ export class Session {
   #timer;
   #past = [];
   #editedAt = -Infinity;
+  // Whoever shows files is told of those that an upload has replaced.
+  onUploaded = () => {};
 
   // `onChange(study, isReplaced)` is called with the app's state. If `isReplaced`, editors must show it anew.
   constructor(study, onChange) {
@@ -80,7 +82,16 @@ export class Session {
       if (rows) this.#past.push(["table", { name, rows }]);
     }
     this.#editedAt = -Infinity;
-    return this.#take(await ask("POST", `${this.address}/files`, form));
+    const isTaken = this.#take(await ask("POST", `${this.address}/files`, form));
+    if (isTaken) this.onUploaded([...files].map((file) => file.name));
+    return isTaken;
+  }
+
+  // Resolves to the started study, or to nothing if it is no longer the one that this tab shows.
+  async run() {
+    const answer = await ask("POST", `${this.address}/run?${new URLSearchParams({ revision: this.revision })}`);
+    if (!answer.conflict) return answer;
+    this.#offer("Not run: this study was changed in another tab. ", this.#choice("Show that version", false));
   }
 
   async #send() {
@@ -109,20 +120,25 @@ export class Session {
     return Boolean(answer.id);
   }
 
-  #askWhose() {
-    const choice = (label, isMine) => {
-      const onclick = async () => {
-        const theirs = await ask("GET", this.address);
-        if (!theirs.id) return;
-        if (!isMine) this.#waiting = {};
-        this.#take(theirs);
-        await this.flush();
-        this.onChange(this.study, true);
-      };
-      return element("button", { type: "button", onclick }, label);
+  #choice(label, isMine) {
+    const onclick = async () => {
+      const theirs = await ask("GET", this.address);
+      if (!theirs.id) return;
+      if (!isMine) this.#waiting = {};
+      this.#take(theirs);
+      await this.flush();
+      this.onChange(this.study, true);
     };
+    return element("button", { type: "button", onclick }, label);
+  }
+
+  #offer(...parts) {
+    this.#say(element("span", { className: "conflict" }, ...parts));
+  }
+
+  #askWhose() {
     const words = "Not saved: this study was changed in another tab. ";
-    this.#say(element("span", { className: "conflict" }, words, choice("Take the other version", false), " ", choice("Overwrite it with mine", true)));
+    this.#offer(words, this.#choice("Take the other version", false), " ", this.#choice("Overwrite it with mine", true));
   }
 
   #keep() {

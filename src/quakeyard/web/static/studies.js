@@ -89,7 +89,8 @@ byId("view").onclick = saved(() => {
   session.onChange(session.study, true);
 });
 byId("run").onclick = saved(async () => {
-  const study = await ask("POST", `${session.address}/run`);
+  const study = await session.run();
+  if (!study) return;
   if (!study.id) return showProblems(study.problems);
   follow(study, show);
   byId("status").scrollIntoView();
@@ -110,5 +111,11 @@ byId("delete").onclick = async () => {
   list();
 };
 ask("GET", "/api/catalog").then(({ curves = [] }) => byId("curves").append(...curves.map((each) => option(each.id, `${each.equipment}: ${each.mode}`))));
-const last = (await list()).find((study) => `#${study.id}` === location.hash);
-if (last) open(await ask("GET", `/api/studies/${last.id}`));
+async function openAddressed() {
+  const named = (await list()).find((study) => `#${study.id}` === location.hash);
+  byId("editor").hidden = true;
+  follow(undefined);
+  if (named) open(await ask("GET", `/api/studies/${named.id}`));
+}
+addEventListener("hashchange", openAddressed);
+openAddressed();

@@ -1,5 +1,6 @@
 import { ask, byId, download, following, option, remember, showProblems } from "./common.js";
 import { onHazard } from "./hazard.js";
+import { withProgress } from "./progress.js";
 
 const form = byId("form");
 const watch = byId("watch");
@@ -24,11 +25,11 @@ function showAnswer(answer) {
 // Bolts in a site's own earthquakes can take a while, so a rough answer comes first.
 async function request(signal) {
   const inputs = values(form);
-  if (inputs.kind === "bolts" && inputs.magnitude) {
-    const rough = await ask("POST", "/api/toppling", { ...inputs, rough: "yes" }, signal);
-    if (rough.html && !signal.aborted) showAnswer(rough);
-  }
-  return ask("POST", "/api/toppling", inputs, signal);
+  const hasEarthquakes = inputs.magnitude || inputs.hazard.includes('"latitude"');
+  if (inputs.kind !== "bolts" || !hasEarthquakes) return ask("POST", "/api/toppling", inputs, signal);
+  const rough = await ask("POST", "/api/toppling", { ...inputs, rough: "yes" }, signal);
+  if (rough.html && !signal.aborted) showAnswer(rough);
+  return withProgress("/api/toppling", inputs, signal);
 }
 
 const refresh = following(request, showAnswer);

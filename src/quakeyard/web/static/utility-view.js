@@ -1,5 +1,5 @@
 // A utility's answer as a map and as tables. The same drawing serves the rough answer and the full one.
-import { button, byId, element, option } from "./common.js";
+import { ask, button, byId, element, option } from "./common.js";
 import { drawMap } from "./night-map.js";
 
 const LISTED = 200;
@@ -19,7 +19,19 @@ function fill(table, titles, rows) {
   table.replaceChildren(element("thead", {}, line("th", titles)), element("tbody", {}, ...rows.map((cells) => line("td", cells))));
 }
 
-function showSite(answer, name, correct) {
+async function showYard(answer, name, address) {
+  const [heading, caption, picture] = ["h2", "p", "img"].map((tag) => byId("site").querySelector(tag));
+  const chances = answer.earthquake?.checklists.find((each) => each.name === name)?.devices ?? {};
+  picture.classList.add("stale");
+  const yard = await ask("POST", `${address}/utility/yard`, { name, chances });
+  if (heading.textContent !== name) return;
+  const when = Object.keys(chances).length ? ` in ${answer.earthquake.name}` : "";
+  caption.textContent = yard.problems?.join(" ") ?? `${yard.title}${when}.`;
+  picture.hidden = !yard.picture;
+  if (yard.picture) Object.assign(picture, { src: yard.picture, alt: yard.title, className: "" });
+}
+
+function showSite(answer, name, address, correct) {
   const choose = (device, column) => {
     const menu = element("select", { ariaLabel: `${column} of ${device.tag}` }, option("", "not known"), ...CHOICES[column].map((each) => option(each)));
     menu.value = device[column];
@@ -30,6 +42,7 @@ function showSite(answer, name, correct) {
   const rows = devices.map((each) => [each.bay, each.tag, each.type, String(each.year ?? ""), choose(each, "anchorage"), choose(each, "IEEE 693"), each.curve]);
   byId("site").hidden = false;
   byId("site").querySelector("h2").textContent = name;
+  showYard(answer, name, address);
   fill(byId("site").querySelector("table"), ["Bay", "Device", "Type", "Year", "Anchorage", "IEEE 693", "Curve"], rows);
 }
 
@@ -44,7 +57,7 @@ function showMap(answer, sites, step, pick) {
   const dots = sites.map((site, index) => ({ ...site, rank: site.latitude !== null, level: amounts[index] === null ? "unknown" : levelOf(amounts[index] / most) }));
   drawMap(byId("map"), dots, new Map(), isOutage ? quake.epicentre : null, pick);
   const what = isOutage ? "customers out, until nine in ten are back" : "customer-hours in an average year";
-  byId("legend").textContent = `By ${what}: red from half of the worst site's, orange from a fifth, yellow from a twentieth. Click a site for its devices.`;
+  byId("legend").textContent = `By ${what}: red from half of the worst site's, orange from a fifth, yellow from a twentieth. Click a site for its yard and its devices.`;
   if (!quake) return;
   const out = isOutage && `${rough(hours)} hours after ${quake.name}, ${rough(quake.out.all[step])} customers are out.`;
   byId("when").textContent = out || `Slide through the outage of ${quake.name}.`;
@@ -61,7 +74,7 @@ export function showAnswer(answer, address, correct) {
   const sites = rowsOf({ ...answer.by_site, ...answer.sites }).map((site, row) => ({ ...site, row }));
   sites.sort((a, b) => b.customer_hours - a.customer_hours || b.repair_cost - a.repair_cost);
   const pick = (name) => {
-    showSite(answer, name, correct);
+    showSite(answer, name, address, correct);
     byId("site").scrollIntoView({ block: "nearest" });
   };
   for (const id of ["answers", "shown"]) byId(id).hidden = false;
@@ -72,7 +85,7 @@ export function showAnswer(answer, address, correct) {
   byId("hours").max = (answer.earthquake?.hours.length ?? 0) - 1;
   byId("hours").oninput = () => showMap(answer, sites, Number(byId("hours").value), pick);
   byId("hours").oninput();
-  if (!byId("site").hidden) showSite(answer, byId("site").querySelector("h2").textContent, correct);
+  if (!byId("site").hidden) showSite(answer, byId("site").querySelector("h2").textContent, address, correct);
   showPlan(answer);
   byId("faults").replaceChildren(...Object.keys(answer.drivers ?? {}).filter((name) => !name.startsWith("background")).map((name) => option(name)));
   byId("downloads").replaceChildren(...(answer.downloads ?? []).map((name) => element("a", { href: `${address}/utility/files/${encodeURIComponent(name)}` }, name)));

@@ -1,6 +1,7 @@
 // The page for a utility. All that it knows is in one kept study, which the browser remembers.
 import { RETRY, ask, byId, element, option, showProblems } from "./common.js";
 import { takeDrops } from "./dropping.js";
+import { showProgress } from "./progress.js";
 import { showAnswer } from "./utility-view.js";
 
 const LOOK_EVERY = 400;
@@ -39,12 +40,9 @@ async function offerMatches() {
   Object.assign(byId("matching"), { hidden: false, open: study.status === "failed" || unknown.some((word) => !types?.[word]) });
 }
 
-function showProgress() {
-  const [label, done, total] = study.progress ?? [];
+function showRunning() {
   byId("running").hidden = !isActive();
-  byId("status").textContent = label ? `${label}: ${done} of ${total}.` : "The full answer is on its way.";
-  if (label) byId("progress").value = done / total;
-  else byId("progress").removeAttribute("value");
+  showProgress(study.progress, "The full answer is on its way.");
 }
 
 async function showRough(mine) {
@@ -71,14 +69,14 @@ async function follow(next, isNew = false) {
   showProblems();
   if (isNew) showRough(mine);
   while (isActive()) {
-    showProgress();
+    showRunning();
     await pause(LOOK_EVERY);
     const latest = await ask("GET", address());
     if (mine !== turn) return;
     if (latest.id) study = { ...latest, document: study.document, revision: study.revision };
     else await pause(RETRY);
   }
-  showProgress();
+  showRunning();
   const answer = study.status === "done" ? await ask("GET", `${address()}/utility`) : study;
   if (mine !== turn) return;
   showProblems(answer.problems);

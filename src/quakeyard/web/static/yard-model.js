@@ -87,11 +87,12 @@ export function toggleLink(study, first, second) {
   });
 }
 
-// A part with two neighbours leaves them joined.
+// A part with two neighbours leaves them joined, unless it was open.
 export function removePart(study, name) {
   const [system, neighbours] = [systemOf(study), neighboursOf(study, name)];
   for (const other of new Set(neighbours)) toggleLink(study, name, other);
-  if (neighbours.length === 2 && neighbours[0] !== neighbours[1] && !neighboursOf(study, neighbours[0]).includes(neighbours[1])) toggleLink(study, ...neighbours);
+  const joins = neighbours.length === 2 && neighbours[0] !== neighbours[1] && !isMarked(study, "normally_open", name);
+  if (joins && !neighboursOf(study, neighbours[0]).includes(neighbours[1])) toggleLink(study, ...neighbours);
   setCurve(study, name, undefined);
   for (const key of ["junctions", "source", "sink"]) mark(study, key, name, false);
   for (const table of [system.positions, system.symbols]) delete table[name];
@@ -107,6 +108,15 @@ export function rename(study, old, name) {
   for (const key of ["positions", "symbols", "ratings"].filter((each) => each in system)) system[key] = Object.fromEntries(Object.entries(system[key]).map(([each, value]) => [swap(each), value]));
   system.links = system.links.map((chain) => chain.map(swap));
   for (const each of [...(study.components ?? []), ...(system.loads ?? [])]) each.name = swap(each.name);
+}
+
+const OF_THE_HAZARD = "Of the hazard: ";
+
+// What was said of the hazard's file ends the study's note, and goes when the hazard does.
+export function noteOnHazard(study, warnings) {
+  const [own] = (study.note ?? "").split(OF_THE_HAZARD);
+  study.note = `${own.trim()} ${warnings.length ? OF_THE_HAZARD + warnings.join(" ") : ""}`.trim();
+  if (!study.note) delete study.note;
 }
 
 // Adds an entry that gives a curve, and returns the curve's name.

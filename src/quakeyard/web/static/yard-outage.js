@@ -1,5 +1,6 @@
 // The yard page's outage: parts that the user breaks, and a slider through the steps of recovery.
 import { ask, byId, following } from "./common.js";
+import { isMarked, namesOf } from "./yard-model.js";
 
 const STAGES = { breakers: "Breakers have tripped", switches: "Operators have switched", crews: "Crews have cut the broken parts loose" };
 const rounded = (value) => Number(value.toPrecision(3)).toLocaleString("en");
@@ -9,6 +10,11 @@ export function outage(current, redraw) {
   const broken = new Set();
   let story = {};
   const step = () => (byId("breaking").checked ? story.steps?.[Number(byId("when").value)] : undefined);
+
+  function canBreak(name) {
+    const [, study] = current();
+    return namesOf(study).includes(name) && !isMarked(study, "junctions", name);
+  }
 
   function show() {
     const now = step();
@@ -26,7 +32,7 @@ export function outage(current, redraw) {
 
   const request = following((signal) => {
     const [address, document] = current();
-    for (const name of broken) if (!(name in document.systems[0].positions)) broken.delete(name);
+    for (const name of broken) if (!canBreak(name)) broken.delete(name);
     return ask("POST", `${address}/yard/outage`, { document, broken: [...broken] }, signal);
   }, (found) => {
     story = found;
@@ -41,6 +47,10 @@ export function outage(current, redraw) {
   }
 
   function toggle(name) {
+    if (!canBreak(name)) {
+      byId("story").textContent = `${name} has no curve, so it never breaks. Click another part.`;
+      return;
+    }
     if (!broken.delete(name)) broken.add(name);
     byId("when").value = 0;
     refresh();

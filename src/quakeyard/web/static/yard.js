@@ -29,7 +29,7 @@ const broken = outage(() => [session.address, study], draw);
 const risk = (document, signal) => ask("POST", `${session.address}/yard`, { document }, signal);
 const refresh = following((signal) => risk(study, signal), (found) => {
   answer = found;
-  showProblems(found.problems?.map((text) => text.replace(/^(the yard[,:] |systems "[^"]*": )+/, "")));
+  showProblems(found.problems);
   for (const id of ["answer", "reasons"]) {
     byId(id).innerHTML = found[id] ?? "";
     byId(id).classList.remove("stale");
@@ -208,7 +208,10 @@ byId("add").onclick = () => {
 };
 byId("name").onchange = ({ target }) => {
   const [old, name] = [chosen, target.value.trim()];
-  if (!name || yard.namesOf(study).includes(name)) return (byId("trial").textContent = "Each part needs a name of its own."), show();
+  if (!name || yard.namesOf(study).includes(name)) {
+    byId("trial").textContent = "Each part needs a name of its own.";
+    return show();
+  }
   chosen = name;
   edit(yard.rename, old, name);
 };
@@ -225,6 +228,8 @@ for (const id of ["origin", "from-catalog", "from-sizes", "from-file"]) {
   });
 }
 const typed = (event, read = String) => (event.target.value.trim() ? read(event.target.value) : undefined);
+// Before Tab leaves the load, so that it goes on to the customers.
+byId("power").oninput = ({ target }) => (byId("customers").disabled = !target.value.trim());
 byId("power").onchange = (event) => edit(yard.setLoad, chosen, "power", typed(event));
 byId("customers").onchange = (event) => edit(yard.setLoad, chosen, "customers", typed(event, Number));
 byId("rating").onchange = (event) => edit(yard.setWithin, ["ratings", chosen], typed(event));
@@ -243,7 +248,7 @@ byId("needed").onchange = setKey(yard.systemOf, "sinks_needed", Number);
 byId("correlation").onchange = setKey(yard.systemOf, "correlation", Number);
 const sayHazard = onHazard((hazard, warnings) => edit((next) => {
   next.hazard = [hazard];
-  if (warnings.length) next.note = [...new Set([next.note, ...warnings])].filter(Boolean).join(" ");
+  yard.noteOnHazard(next, warnings);
   if (next.illustrative) next.illustrative = next.illustrative.replace(", and the hazard until you give your own", "");
 }));
 byId("undo").onclick = () => step(past, future);
@@ -251,7 +256,8 @@ byId("redo").onclick = () => step(future, past);
 byId("fit").onclick = view.fit;
 byId("copy").onclick = saved(async () => open(await ask("POST", `${session.address}/copy`)));
 byId("run").onclick = saved(async () => {
-  const started = await ask("POST", `${session.address}/run`);
+  const started = await session.run();
+  if (!started) return;
   if (!started.id) return showProblems(started.problems);
   follow(started, showRun);
   byId("status").scrollIntoView();
@@ -274,4 +280,12 @@ addEventListener("keydown", (event) => {
 });
 addEventListener("resize", view.fit);
 addEventListener("beforeprint", () => study && byId("printed").replaceChildren(...view.sheets()));
-if (choices.yards.some((each) => `#${each.id}` === location.hash)) open(await ask("GET", `/api/studies/${location.hash.slice(1)}`));
+async function openAddressed() {
+  const { yards = [] } = await ask("GET", "/api/yards");
+  byId("editor").hidden = true;
+  follow(undefined);
+  if (yards.some((each) => `#${each.id}` === location.hash)) open(await ask("GET", `/api/studies/${location.hash.slice(1)}`));
+  else showProblems(["There is no yard at this address."]);
+}
+addEventListener("hashchange", openAddressed);
+if (location.hash) openAddressed();
