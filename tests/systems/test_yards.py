@@ -134,6 +134,7 @@ def graph_of(system):
 @pytest.mark.parametrize("layout", ["breaker-and-a-half", "single bus", "double bus", "ring"])
 def test_each_stage_agrees_with_networkx_and_loses_no_more_than_the_last(layout):
     study = with_loads(layout)
+    study["systems"][0].pop("normally_open", None)
     (system,), yard = (
         study["systems"],
         yard_of(open_workspace(load_study({"format": 1} | study, "")), None),

@@ -42,6 +42,9 @@ def doubt_of(curve: Curve) -> str:
 
 
 def is_quick(curve: Curve) -> bool:
+    """Whether its realizations cost less to find than to interpolate. Wrapping a curve leaves it so."""
+    if isinstance(curve, Composite) and len(curve._parts) == 1:
+        return is_quick(curve._parts[0])
     return curve._IS_QUICK
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import NamedTuple
 
 from quakeyard.files.errors import InputError, require_positive, unknown
 from quakeyard.files.saved import Result
@@ -173,16 +174,22 @@ def categories_of(substation: Substation) -> list[CategoryResult]:
     ]
 
 
-def changed_categories(template: str | None, changes: Sequence[Category]) -> list[Category]:
-    """A template's, with whatever weights and parts the `changes` have, and with those that are new."""
+class Change(NamedTuple):
+    """To a template's category, which keeps whatever is left out, or else a new category."""
+
+    name: str
+    weight: float | None
+    parts: tuple[str, ...]
+
+
+def changed_categories(template: str | None, changes: Sequence[Change]) -> list[Category]:
     categories = {category.name: category for category in template_categories(template)} if template else {}
-    for change in changes:
-        if change.name not in categories and not (change.weight and change.parts):
-            raise InputError(
-                f'the category "{change.name}" is not in a template, so it needs a weight and curves.'
-            )
-        category = categories.get(change.name, change)
-        if change.parts:
-            category = replace(category, parts=change.parts, assumption="")
-        categories[change.name] = replace(category, weight=change.weight or category.weight)
+    for name, weight, parts in changes:
+        if name in categories:
+            category = replace(categories[name], weight=weight or categories[name].weight)
+            categories[name] = replace(category, parts=parts, assumption="") if parts else category
+        elif weight and parts:
+            categories[name] = Category(name, weight, parts)
+        else:
+            raise InputError(f'the category "{name}" is not in a template, so it needs a weight and curves.')
     return list(categories.values())

@@ -57,7 +57,7 @@ def cells_of(error: InputError, document: Any, folder: Path) -> list[Cell]:
     def of_faults() -> Iterator[Cell]:
         for steps, cause in getattr(error, "faults", ()):
             with suppress(InputError, LookupError, TypeError):  # it does not lie in a table
-                *outer, row, key = steps
+                outer, row, key = steps[:-2], steps[-2], steps[-1]
                 if isinstance(name := reduce(getitem, outer, document), str):
                     yield table_at(tuple(outer), name).cell(row, key, cause)
 

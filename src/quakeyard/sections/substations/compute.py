@@ -9,7 +9,7 @@ from quakeyard.sections.substations.results import SubstationResult
 from quakeyard.studies.section import Computation
 from quakeyard.studies.workspace import Workspace, for_each, made_once
 from quakeyard.systems.substations import (
-    Category,
+    Change,
     Substation,
     categories_of,
     changed_categories,
@@ -19,7 +19,7 @@ from quakeyard.systems.substations import (
 
 @made_once(keys.Substation)
 def _made(workspace: Workspace, entry: keys.Substation) -> Substation:
-    changes = [Category(each.name, each.weight or 0.0, tuple(each.curves or ())) for each in entry.categories]
+    changes = [Change(each.name, each.weight, tuple(each.curves or ())) for each in entry.categories]
     of_template = f" of the {entry.template} template" if entry.template else ""
     return weighted_substation(
         changed_categories(entry.template, changes), workspace.curve, f"weighted categories{of_template}"
