@@ -13,7 +13,7 @@ demo: .venv/core
 	$(BIN)/quakeyard run demo/study.toml
 
 test: .venv/dev
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not long"
 
 quick: .venv/dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow"

@@ -35,11 +35,41 @@ _SLOW += (
     "tests/systems/test_grid",
     "tests/systems/test_shedding.py",
 )
+# Parts of the names of the checks that `make bench` runs in the place of `make test`.
+_LONG = (
+    # On whole collections of other people's data.
+    "test_against_scram.py",
+    "test_real_files_survive_corruption",
+    "test_reference_sheds",
+    "test_pandapower_networks_balance",
+    "test_states_are_proven_without_the_full_program",
+    "test_example_runs_to_a_report[toppling-mexico]",
+    # Of memory and load.
+    "test_a_thousand_works_over_thirty_years",
+    "test_substation_runs_in_a_small_address_space",
+    "test_twenty_clients_at_once",
+    # Of machines and clusters that fail.
+    "test_cluster_faults.py",
+    "test_kernels_go_to_our_cache",
+    "test_killing_a_dask_worker",
+    "test_run_killed_at_random_points",
+    "test_two_runs_on_one_folder",
+    "test_sampling_gives_identical_numbers",
+    # Walks through pages, each of which starts the app or a run many times.
+    *(f"lose_no_input[{page}]" for page in ("First", "Posts", "Catalog", "Studies", "After")),
+    "test_examples_survive_each_of_their_fields",
+    "test_findings_from_two_tabs_survive_a_kill",
+    "test_yard_from_a_layout_to_a_report",
+    "test_portfolio_page_gives_the_loss",
+    "test_a_reload_or_a_restart_loses_no_edit",
+)
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.nodeid.startswith(_SLOW):
+        if any(part in item.nodeid for part in _LONG):
+            item.add_marker("long")
+        if item.nodeid.startswith(_SLOW) or item.get_closest_marker("long"):
             item.add_marker("slow")
 
 

@@ -10,7 +10,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 PARTS = ("rocking", "contact", "reading", "equipment", "surfaces", "posts", "systems", "assess", "watch")
 PARTS += ("inspections", "first_page", "yard", "grid", "large_grids", "portfolios", "fleet", "large_fleet")
-PARTS += ("national", "utilities", "hindcast")
+PARTS += ("national", "utilities", "hindcast", "examples", "checks")
 
 
 def main(parts: list[str]) -> int:
