@@ -14,6 +14,7 @@ from scipy.stats import norm
 
 import quakeyard as q
 from quakeyard.studies.examples import FOLDER
+from quakeyard.systems.yards.schematic import schematic_of
 from tests.support import command, shakemap, workbook, write
 
 SITES, REGISTER = (
@@ -198,3 +199,12 @@ def test_a_watchs_notice_has_the_customers_out_and_the_devices_to_look_at(tmp_pa
     assert 0 < notice["customers"]["out"] < SITES["customers"].sum()
     assert "customers are out" in notice["subject"]
     assert set(notice["sites"][0]["devices"]) <= set(REGISTER["tag"])
+
+
+@pytest.mark.parametrize("layout", ["single bus", "double bus", "breaker and a half", "ring"])
+def test_a_yards_drawing_has_each_device_in_a_place_of_its_own(layout):
+    utility = q.read_utility([ONE[0] | {"layout": layout}])
+    chart = schematic_of(utility.yard_at(utility.substations[0]), "A")
+    outdoors = utility.devices.query("type != 'battery'")["tag"]
+    assert set(outdoors) <= {node[0] for node in chart.nodes}
+    assert len({node[2:4] for node in chart.nodes}) == len(chart.nodes)

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from quakeyard.display.bays import places_by_bay
 from quakeyard.display.chart import Schematic
-from quakeyard.display.schematics import one_line
 from quakeyard.display.symbols import symbol_for
+from quakeyard.display.wires import as_placed
 from quakeyard.systems.yards.yard import Yard
 
 
@@ -15,7 +16,8 @@ def schematic_of(yard: Yard, title: str, shares: Mapping[str, float] = {}) -> Sc
     kinds = {node: asset.kind for node, asset in zip(switchyard.nodes, switchyard.assets, strict=True)}
     buses = [name for name, symbol in diagram.symbols.items() if symbol == "bus"]
     named = {*kinds, *yard.sources, *yard.loads, *buses}
-    sketch = one_line(list(diagram.links), list(yard.sources), list(yard.loads), buses)
+    places = places_by_bay(diagram.links, list(yard.sources), buses, list(yard.loads))
+    sketch = as_placed(diagram.links, places, {**diagram.symbols, **dict.fromkeys(yard.loads, "bus")})
     nodes = []
     for name, x, y in sketch.places:
         symbol: Any = diagram.symbols[name]
