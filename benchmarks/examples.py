@@ -1,18 +1,16 @@
 """Each example of the last release, as a whole command from an empty store, beside that release."""
 
-import shutil
 import subprocess
 from pathlib import Path
 
-from benchmarks.measure import QUAKEYARD, process, scratch, show, skip
+from benchmarks.measure import QUAKEYARD, from_empty_store, process, scratch, show, skip
 from benchmarks.release import LATEST, released_python
 
 _LIST = "from quakeyard.studies.examples import example_titles; print(*example_titles())"
 
 
 def _seconds(study: Path, cache: Path, python: Path | None) -> float:
-    shutil.rmtree(cache / "store", ignore_errors=True)
-    return process(*QUAKEYARD, "run", study, python=python, QUAKEYARD_CACHE=str(cache))[0]
+    return from_empty_store(cache, *QUAKEYARD, "run", study, python=python)[0]
 
 
 def run() -> None:

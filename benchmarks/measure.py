@@ -1,6 +1,7 @@
 """Timing, memory and the printing of figures against their goals."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -44,6 +45,12 @@ def process(
     if int(code) != status:
         raise RuntimeError(f"{arguments} ended with {int(code)}, not {status}")
     return float(seconds), float(memory)
+
+
+def from_empty_store(cache: Path, *arguments: object, python: Path | None = None) -> tuple[float, float]:
+    """As `process`, with no finished work to reuse."""
+    shutil.rmtree(cache / "store", ignore_errors=True)
+    return process(*arguments, python=python, QUAKEYARD_CACHE=str(cache))
 
 
 @contextmanager

@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 import time
@@ -10,12 +12,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import QUAKEYARD, process, scratch, show, skip
+from benchmarks.measure import QUAKEYARD, from_empty_store, process, scratch, show, skip
 from benchmarks.release import LATEST, released_python
 
 BAYS = {f"line {n}": ("switch", "breaker", "current transformer", "arrester") for n in (1, 2, 3)}
 BAYS |= {f"bank {n}": ("switch", "breaker", "arrester", "transformer") for n in (1, 2, 3)}
 BAYS["control"] = ("battery",)
+_PIECES_BEFORE_THE_KILL = 40
 
 
 def write_utility(folder: Path, count: int) -> list[object]:
@@ -56,17 +59,24 @@ def _killed_and_on_dask(folder: Path) -> None:
     from distributed import LocalCluster
 
     command, found = write_utility(folder, 20), []
-    seconds = process(*command)[0]
+    from_empty_store(folder / "cache", *command)
     found.append(_numbers(folder))
-    with subprocess.Popen(
-        [sys.executable, *map(str, command), "--workers", "1"], stderr=subprocess.DEVNULL, env=os.environ
-    ) as running:
-        time.sleep(seconds / 2)
+
+    store = folder / "cache" / "store"
+    shutil.rmtree(store)
+    arguments = [sys.executable, *map(str, command), "--workers", "1"]
+    environment = os.environ | {"QUAKEYARD_CACHE": str(store.parent)}
+    with subprocess.Popen(arguments, stderr=subprocess.DEVNULL, env=environment) as running:
+        while len(list(store.glob("*/*.piece"))) < _PIECES_BEFORE_THE_KILL and running.poll() is None:
+            time.sleep(0.02)
         running.kill()
-    process(*command)
+    said = subprocess.run(arguments, capture_output=True, text=True, env=environment, check=True).stderr
+    (reused,) = re.findall(r"(\d+) reused", said)
+    show("pieces of work that outlast a kill", int(reused), "", least=_PIECES_BEFORE_THE_KILL)
     found.append(_numbers(folder))
+
     with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:
-        process(*command, "--scheduler", cluster.scheduler_address)
+        from_empty_store(folder / "cache", *command, "--scheduler", cluster.scheduler_address)
     found.append(_numbers(folder))
     show("runs that differ, after a kill or on Dask", sum(each != found[0] for each in found), "", most=0)
 
@@ -77,23 +87,13 @@ def run() -> None:
     with scratch() as folder:
         _killed_and_on_dask(folder)
         process(*QUAKEYARD, "example", "utility", folder / "old", python=python)
+        study = folder / "old" / "study.toml"
         example = min(
-            process(
-                *QUAKEYARD,
-                "run",
-                folder / "old" / "study.toml",
-                python=python,
-                QUAKEYARD_CACHE=str(folder / f"cache {turn}"),
-            )[0]
-            for turn in range(2)
+            from_empty_store(folder / "cache", *QUAKEYARD, "run", study, python=python)[0] for _ in range(2)
         )
-        seconds, memory = process(*write_utility(folder, 200))
-        show(
-            "200 substations, over the release's utility example",
-            seconds / example,
-            most=10,
-            note=f"{seconds:.0f} s",
-        )
+        seconds, memory = from_empty_store(folder / "cache", *write_utility(folder, 200))
+        label = "200 substations, over the release's utility example"
+        show(label, seconds / example, most=10, note=f"{seconds:.0f} s")
         show("its memory", memory, "MB", most=2000)
-        more, memory = process(*write_utility(folder, 2000))
+        more, memory = from_empty_store(folder / "cache", *write_utility(folder, 2000))
         return show("ten times as many", more / seconds, most=12, note=f"{more:.0f} s and {memory:,.0f} MB")

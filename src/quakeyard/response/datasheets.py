@@ -9,6 +9,8 @@ from quakeyard.codes.worksheet import Worksheet
 from quakeyard.files.errors import warn
 from quakeyard.response.post_tables import (
     MATERIALS,
+    STAND_KEYS,
+    STRENGTH_KEYS,
     cable_mass,
     cable_stiffness,
     slack_of,
@@ -20,8 +22,6 @@ from quakeyard.response.posts import Conductor, Post, Stand, calibrated, section
 from quakeyard.response.qualifying import LEAKING, SLIPPING, moment_lines
 
 Stated = Mapping[str, Any]
-STRENGTH_KEYS = ("strength", "cantilever_load", "breaking_stress")
-STAND_KEYS = ("stand_height", "stand_mass", "stand_rigidity", "stand_section")
 _MOUNTING_KEYS = ("frequency", "flange_stiffness")
 _HEAVY_CABLE = 0.2  # of the mass that moves with a post's top
 

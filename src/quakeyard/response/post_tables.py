@@ -8,6 +8,8 @@ from quakeyard.files.errors import InputError, unknown
 from quakeyard.files.units import INCH
 from quakeyard.response.frames import tube_section
 
+STRENGTH_KEYS = ("strength", "cantilever_load", "breaking_stress")
+STAND_KEYS = ("stand_height", "stand_mass", "stand_rigidity", "stand_section")
 STEEL_MODULUS, STEEL_DENSITY = 200e9, 7850.0
 _HSS_DESIGN_WALL = 0.93  # of the nominal one: AISC 360-16, B4.2
 

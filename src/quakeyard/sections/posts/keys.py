@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from quakeyard.files.errors import InputError
-from quakeyard.response.datasheets import STAND_KEYS, STRENGTH_KEYS
+from quakeyard.response.post_tables import STAND_KEYS, STRENGTH_KEYS
 from quakeyard.sections.shared.qualified import Qualified
 from quakeyard.studies.keys import (
     Angle,
