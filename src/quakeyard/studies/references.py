@@ -36,9 +36,10 @@ def _texts(value: Any) -> Iterator[str]:
 def _references(keys: Keys, steps: Steps) -> Iterator[tuple[Steps, Refers, str]]:
     for key, refers in references_of(type(keys)).items():
         value = getattr(keys, key)
-        for name in dict.fromkeys(_texts(value)) if refers else ():
-            if refers and name not in getattr(keys, "junctions", ()):
-                yield [*steps, key], refers, name
+        if refers:
+            for name in dict.fromkeys(_texts(value)):
+                if name not in getattr(keys, "junctions", ()):
+                    yield [*steps, key], refers, name
         for number, inner in enumerate(value if isinstance(value, list) else ()):
             if isinstance(inner, Keys):
                 yield from _references(inner, [*steps, key, number])
@@ -71,13 +72,9 @@ class _Checker:
         spellings = [name, name.rpartition(" ")[0]] if sections == _PARTS else [name]  # one of its copies
         found = {(section, each) for section in sections for each in spellings if each in self.names[section]}
         if not found:
-            kind = (
-                "component or system"
-                if sections == _PARTS
-                else f"name in {sections[0]}"
-                if len(sections) == 1
-                else key
-            )
+            kind = f"name in {sections[0]}" if len(sections) == 1 else key
+            if sections == _PARTS:
+                kind = "component or system"
             raise unknown(kind, name, [known for section in sections for known in self.names[section]])
         self.used |= found
 

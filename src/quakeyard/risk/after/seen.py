@@ -85,8 +85,7 @@ def after_reports(
     if off_the_map:
         warn(
             f"The shaking is unknown at {listing(mapped.sites.names[row] for row in off_the_map)}, so what "
-            "was "
-            "found there counts in the ranking, but moves no other site and no total.",
+            "was found there counts in the ranking, but moves no other site and no total.",
             "left out",
         )
     return Inspected(mapped, findings, wrong, off_the_map)
