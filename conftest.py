@@ -55,6 +55,10 @@ _LONG = (
     "test_run_killed_at_random_points",
     "test_two_runs_on_one_folder",
     "test_sampling_gives_identical_numbers",
+    "test_fleet_is_kept_in_few_files",
+    "test_snippets_run[long-runs.md]",
+    # Of the package as another program sees it.
+    "test_a_users_mypy_sees_the_public_names",
     # Walks through pages, each of which starts the app or a run many times.
     *(f"lose_no_input[{page}]" for page in ("First", "Posts", "Catalog", "Studies", "After")),
     "test_examples_survive_each_of_their_fields",
@@ -62,6 +66,13 @@ _LONG = (
     "test_yard_from_a_layout_to_a_report",
     "test_portfolio_page_gives_the_loss",
     "test_a_reload_or_a_restart_loses_no_edit",
+    "test_finished_runs_survive_a_restart",
+    "test_headers_and_types_are_matched_once",
+    "test_yard_with_loads_and_a_spare_to_a_report",
+    "test_yard_page_opens_a_copy",
+    "test_long_run_shows_progress",
+    "test_controls_have_labels",
+    "test_snippets_run[web-app.md]",
 )
 
 
