@@ -1,11 +1,10 @@
 """Whole runs of many free items × 44 records × 30 levels, beside the release."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import QUAKEYARD, process, scratch, show, skip
+from benchmarks.measure import QUAKEYARD, from_empty_store, process, scratch, show, skip
 from benchmarks.release import released_python
 
 STUDY = """format = 1
@@ -29,7 +28,7 @@ def run_fleet(
 ) -> tuple[float, float]:
     cache = study.parent / "cache"
     if fresh:
-        shutil.rmtree(cache / "store", ignore_errors=True)
+        return from_empty_store(cache, *QUAKEYARD, "run", study, *flags, python=python)
     return process(*QUAKEYARD, "run", study, *flags, python=python, QUAKEYARD_CACHE=str(cache))
 
 

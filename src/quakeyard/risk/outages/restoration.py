@@ -102,14 +102,11 @@ class Restoration:
         is_apart = ~self._is_yard[self.region.owners] & (self.region.side_causes == 0)
         return (self._leads > 0) | ((self._means > self.repair.spare_hours) & is_apart[:, None])
 
-    def takes(self, stocked: str) -> Array:
-        """Whether such a spare fits (assets × states)."""
+    def takes(self, stocked: str, jobs: Jobs | None = None) -> Array:
+        """Whether such a spare fits each of the `jobs`, or else each asset in each state."""
         kinds, table = self.spare_kinds
-        return np.array([fits(stocked, kind) for kind in kinds])[table]
-
-    def _jobs_taking(self, stocked: str, jobs: Jobs) -> Array:
-        kinds, table = self.spare_kinds
-        return np.array([fits(stocked, kind) for kind in kinds])[table[jobs.assets, jobs.states]]
+        needed = table if jobs is None else table[jobs.assets, jobs.states]
+        return np.array([fits(stocked, kind) for kind in kinds])[needed]
 
     def _at_stake(self, assets: Array) -> Array:
         """The MW that are lost if each alone is out. A yard's part stands for its whole yard."""
@@ -161,7 +158,7 @@ class Restoration:
         stores += sorted(self.repair.spares.items(), reverse=True)
         has_spare = np.zeros(order.size, bool)
         for kind, counts in stores:
-            wants = self._jobs_taking(kind, jobs) & would_gain & ~has_spare
+            wants = self.takes(kind, jobs) & would_gain & ~has_spare
             has_spare[self._served(jobs, order[wants[order]], counts)] = True
         return has_spare
 

@@ -52,12 +52,11 @@ def added_spells(
                 spell = order[place]
                 if spells[spell, 0] <= now < spells[spell, 1]:
                     if place < middle:
-                        load, customers = load + spells[spell, 2], customers + spells[spell, 3]
+                        load += spells[spell, 2]
+                        customers += spells[spell, 3]
                     else:
-                        more_load, more_customers = (
-                            more_load + spells[spell, 2],
-                            more_customers + spells[spell, 3],
-                        )
+                        more_load += spells[spell, 2]
+                        more_customers += spells[spell, 3]
             added[count, 0], added[count, 1] = now, times[step + 1]
             added[count, 2] = _added(load, more_load, independent)
             added[count, 3] = _added(customers, more_customers, independent)
