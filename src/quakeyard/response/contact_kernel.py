@@ -23,7 +23,7 @@ from quakeyard.response.contact_physics import (
     wall_clearance,
 )
 from quakeyard.response.lanes import fma
-from quakeyard.response.rocking_kernel import LONGEST_SILENCE
+from quakeyard.response.rocking_events import LONGEST_SILENCE
 from quakeyard.response.rocking_physics import (
     ANCHOR_RADIANS_PER_STEP,
     Model,

@@ -8,8 +8,8 @@ import numpy as np
 
 from quakeyard.files.arrays import Array
 from quakeyard.motion.record import Suite
+from quakeyard.response.fleet_kernel import FREE_CONSTANTS, topple_together
 from quakeyard.response.rocking import topplings
-from quakeyard.response.rocking_kernel import FREE_CONSTANTS, topple_together
 from quakeyard.response.rocking_physics import Model, checked_model, read_only
 from quakeyard.response.supports import Block, Support
 from quakeyard.work.rows import run_lots
@@ -29,17 +29,18 @@ class _Scaled:
 
 
 def _together(scaled: _Scaled, models: list[Model]) -> Array:
+    """Free blocks of one step × records × levels."""
     constants = np.array([[getattr(model, name) for name in FREE_CONSTANTS] for model in models])
-    verdicts = []
-    for record, scales in zip(scaled.suite, read_only(scaled.scales), strict=True):
-        harshness = (scales * record.pga / constants[:, -1:]).ravel()
-        order = np.argsort(-harshness)[: np.count_nonzero(harshness > 1 - 1e-9)]
-        verdicts.append(
-            topple_together(
-                constants, models[0].step, read_only(record.acceleration), record.dt, scales, order
-            )
-        )
-    return np.stack(verdicts, axis=1)
+    liftoffs = np.array([model.liftoff for model in models])
+    toppled = np.zeros((len(models), *scaled.scales.shape), bool)
+    for index, (record, scales) in enumerate(zip(scaled.suite, scaled.scales, strict=True)):
+        harshness = scales * record.pga / liftoffs[:, None]
+        lifting = np.argsort(-harshness, axis=None)[: np.count_nonzero(harshness > 1 - 1e-9)]
+        blocks, levels = np.unravel_index(lifting, harshness.shape)
+        histories = np.column_stack([constants[blocks], scales[levels]])
+        ground = read_only(record.acceleration)
+        toppled[blocks, index, levels] = topple_together(histories, models[0].step, ground, record.dt)
+    return toppled
 
 
 def _packed_topplings(scaled: _Scaled, models: list[Model]) -> list[bytes]:

@@ -156,23 +156,6 @@ def store(_: Any, table: Any, row: Any, lanes: Real) -> Any:
     return types.none(table, types.intp, LANES), build
 
 
-@intrinsic
-def in_lane(_: Any, fields: Any, lane: Any) -> Any:
-    """A named tuple of floats and lanes, as one lane has it."""
-    kind = types.BaseTuple.from_types(
-        [types.float64 if each == LANES else each for each in fields], fields.instance_class
-    )
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        members = [
-            builder.extract_element(each, values[1]) if each.type == _VECTOR else each
-            for each in cgutils.unpack_tuple(builder, values[0])
-        ]
-        return context.make_tuple(builder, kind, members)
-
-    return kind(fields, types.intp), build
-
-
 @register_jitable
 def aligned_table(rows: int) -> Array:
     """Zeros for `load` and `store`, placed so that no vector straddles a cache line."""

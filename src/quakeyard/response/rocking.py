@@ -13,7 +13,8 @@ from quakeyard.display.notebook import Displayable
 from quakeyard.files.arrays import Array
 from quakeyard.files.errors import InputError
 from quakeyard.motion.record import Record, Suite
-from quakeyard.response.rocking_kernel import LONGEST_SILENCE, solve
+from quakeyard.response.rocking_events import LONGEST_SILENCE
+from quakeyard.response.rocking_kernel import solve
 from quakeyard.response.rocking_physics import checked_model, read_only
 from quakeyard.response.shaking import Elevation, follow
 from quakeyard.response.supports import Block, Isolator, Support

@@ -17,6 +17,7 @@ from quakeyard.response.rocking_physics import (
 )
 from quakeyard.work.compiling import inlined
 
+LONGEST_SILENCE = 60.0  # s after the record, for a block that is still not safe by then
 MOST_EVENTS = 200  # in one step; beyond that the block is only chattering
 
 

@@ -1,8 +1,7 @@
 """The one loop that serves every support: many histories in one record, side by side in vector lanes.
 
-The lanes are scalings of one block or, in a fleet, of many free blocks whose constants are then lanes too.
-All lanes take each step together as if nothing happened in it. The few in which something did are
-then taken through it again, one by one.
+The lanes are scalings of one block. All take each step together as if nothing happened in it. The few
+in which something did are then taken through it again, one by one.
 """
 
 import math
@@ -17,13 +16,12 @@ from quakeyard.response.lanes import (
     aligned_table,
     fma,
     if_positive,
-    in_lane,
     load,
     lowest_lane,
     magnitude,
     store,
 )
-from quakeyard.response.rocking_events import eventful_step, is_safe
+from quakeyard.response.rocking_events import LONGEST_SILENCE, eventful_step, is_safe
 from quakeyard.response.rocking_physics import (
     Model,
     advance,
@@ -36,13 +34,11 @@ from quakeyard.response.rocking_physics import (
 from quakeyard.work.compiling import inlined, kernel
 
 SILENCE = 10.0  # s of history after the record
-LONGEST_SILENCE = 60.0  # s; for a block that is still not safe by then
 SIDE, TILT, SPEED, PULL, DISPLACEMENT, VELOCITY, HYSTERESIS, BASE = range(8)
 STATE = 8  # rows of state; the state before the step is kept in the next as many
 SCALE, BIAS, HELD, START, END = range(16, 21)  # HELD is 1 while a lane rocks on intact anchors
 PEAKS = 21  # three rows: of the tilt, and of the displacements of the base and the top
 ROWS = 24
-FREE_CONSTANTS = ("alpha", "p2", "sin_alpha", "cos_alpha", "restitution", "rest_speed", "liftoff")
 _MAGNITUDE = 2**63 - 1
 
 
@@ -122,7 +118,7 @@ def _quiet_below(model: Model, table: Array) -> float:
     quiet = math.inf
     for lane in range(WIDTH):
         if table[SCALE, lane] != 0:
-            room = in_lane(model, lane).liftoff - abs(table[BIAS, lane])
+            room = model.liftoff - abs(table[BIAS, lane])
             quiet = min(quiet, room / table[SCALE, lane])
     return quiet * (1 - 1e-12)
 
@@ -199,7 +195,7 @@ def _run_lanes(
             eventful ^= bit
             state = _lane_state(table, STATE, lane, model.isolated)
             state, holds = eventful_step(
-                in_lane(model, lane), state, anchored & bit != 0, table[START, lane], table[END, lane], h
+                model, state, anchored & bit != 0, table[START, lane], table[END, lane], h
             )
             for row in range(STATE):
                 table[row, lane] = state[row]
@@ -225,7 +221,7 @@ def _run_lanes(
             for lane in range(WIDTH if may_stop else 0):
                 bit = 1 << lane
                 state = _lane_state(table, 0, lane, True)
-                if running & bit and is_safe(in_lane(model, lane), state, anchored & bit != 0):
+                if running & bit and is_safe(model, state, anchored & bit != 0):
                     finished |= bit
         running, moving = running & ~finished, moving & ~finished
         while finished:
@@ -294,40 +290,3 @@ def solve(
             for row in range(3):
                 peaks[row, members[lane]] = lane_peaks[row, lane]
     return toppled, rows, peaks
-
-
-@kernel
-def topple_together(
-    constants: Array, step: float, ground: Array, dt: float, scales: Array, order: Array
-) -> Array:
-    """Free blocks × scales. `constants` has a row of FREE_CONSTANTS for each, and all share one `step`.
-
-    `order` lists the histories to run, by their place in the flattened result. Those that are shaken alike
-    for their slenderness should be neighbours, so that a vector's lanes rest and end at about the same times.
-    """
-    table = aligned_table(ROWS)
-    blocks = aligned_table(len(FREE_CONSTANTS))
-    no_history, unused_peaks = np.zeros((0, 3)), np.zeros((3, WIDTH))
-    toppled = np.zeros(len(constants) * scales.size, np.bool_)
-    for first in range(0, order.size, WIDTH):
-        members = order[first : first + WIDTH]
-        table[:] = 0.0
-        for lane in range(members.size):
-            block, level = divmod(members[lane], scales.size)
-            table[SCALE, lane] = scales[level]
-            for row in range(len(blocks)):
-                blocks[row, lane] = constants[block, row]
-        model = free_model(
-            alpha=load(blocks, 0),
-            p2=load(blocks, 1),
-            sin=load(blocks, 2),
-            cos=load(blocks, 3),
-            restitution=load(blocks, 4),
-            rest_speed=load(blocks, 5),
-            liftoff=load(blocks, 6),
-            step=step,
-        )
-        fallen, _ = _run_lanes(model, ground, dt, table, no_history, False, 0.0, unused_peaks)
-        for lane in range(members.size):
-            toppled[members[lane]] = fallen >> lane & 1
-    return toppled.reshape(len(constants), scales.size)

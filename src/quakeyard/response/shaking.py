@@ -15,7 +15,7 @@ from quakeyard.files.units import G
 from quakeyard.motion.record import Record
 from quakeyard.response.contact_kernel import BASE, BROKEN, ROTATION, TOP, TOPPLED, TOPPLED_AT, solve_contact
 from quakeyard.response.contact_physics import Body
-from quakeyard.response.rocking_kernel import LONGEST_SILENCE
+from quakeyard.response.rocking_events import LONGEST_SILENCE
 from quakeyard.response.rocking_physics import checked_model, read_only
 from quakeyard.response.sliding import friction_pair
 from quakeyard.response.supports import Anchors, Block, Isolator, Support, restitution_limit
