@@ -8,7 +8,11 @@ import pytest
 
 import quakeyard as q
 from quakeyard.fragility.ida import failures
+from quakeyard.motion.record import Suite
+from quakeyard.response.fleets import fleet_topplings
 from quakeyard.response.rigid import toppling_limit
+from quakeyard.response.rocking import topplings
+from quakeyard.response.rocking_physics import build_model
 from tests.support import EE2, HAZARD, RECORDS, SUPPORTS, study
 
 SITE = HAZARD.replace(" }]", ", magnitude = 7, distance = 10, vs30 = 400 }]")
@@ -40,6 +44,26 @@ def test_an_item_is_answered_alike_in_a_fleet_and_alone(tmp_path, hazard, count)
     assert [float(row["probability"]) for row in first] == many["equipment"][0]["probabilities"]
     assert first[0]["curve"] == "'=T,0.2/free"
     assert q.read_results(tmp_path / "out").write(tmp_path / "again").read_bytes() == report.read_bytes()
+
+
+def test_blocks_that_bounce_side_by_side_topple_where_each_does_alone():
+    """Toppling is chaotic, so a bounce that is out by one bit changes some of these 100,000 verdicts.
+
+    The records are sampled more and less finely than the blocks' step. One is still, and one stops in the
+    midst of its shaking, so that blocks fall in the silence after it.
+    """
+    far_field = q.load_suite("p695-far-field")
+    first = far_field[0]
+    cut = q.Record(first.acceleration[: np.abs(first.acceleration).argmax() + 1], first.dt)
+    suite = Suite.of([*far_field[::2], cut, q.Record(np.zeros(50), 0.01)])
+    scales = np.outer([1 / (record.pga or 1) for record in suite], np.geomspace(0.1, 4, 40))
+    sizes = np.random.default_rng(1).uniform([0.1, 0.6], [0.6, 2.5], (110, 2))
+    blocks = [q.Block(aspect * height, height) for aspect, height in sizes[:100]]
+    blocks += [q.Block(aspect * height, height, restitution=0.3) for aspect, height in sizes[100:]]
+    together = fleet_topplings([(block, None) for block in blocks], suite, scales, None)
+    alone = [topplings(tuple(build_model(block, None, False)), suite, 0, scales) for block in blocks]
+    assert np.array_equal(together, alone)
+    assert together[:, -2].any() and not together[:, -1].any()
 
 
 def test_lanes_shared_across_blocks_change_no_verdict():

@@ -41,7 +41,8 @@ def _newton(table: Array, x: Array, trials: Array, failures: Array, b: float, ro
         for level in range(x.size):
             z = a + b * x[level]
             failed, stood = failures[level], trials[level] - failures[level]
-            up, down = _ratio(table, z), _ratio(table, -z)
+            up = _ratio(table, z) if failed else 0.0
+            down = _ratio(table, -z) if stood else 0.0
             score = failed * up - stood * down
             weight = failed * up * (z + up) + stood * down * (down - z)
             s0, s1 = s0 + score, s1 + score * x[level]

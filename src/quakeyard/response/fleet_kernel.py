@@ -2,8 +2,9 @@
 
 A history has a column in the table only while its block rocks, so no time goes to one that rests or lies.
 All columns take each step as if nothing happened in it, in a loop that the compiler puts in vectors.
-The few in which something did are then taken through it again. The equations and their rounding are those
-of `rocking_kernel`, so a block topples in a fleet exactly where it does alone.
+The few in which something did are then taken through it again: side by side if they only bounce, and
+otherwise one by one. The equations and their rounding are those of `rocking_kernel`, so a block topples
+in a fleet exactly where it does alone.
 """
 
 import math
@@ -11,8 +12,14 @@ import math
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.response.lanes import WIDTH, above, load, lowest_lane
-from quakeyard.response.rocking_events import LONGEST_SILENCE, eventful_step, is_safe
+from quakeyard.response.lanes import WIDTH, above, aligned_table, load, lowest_lane, store
+from quakeyard.response.rocking_events import (
+    LONGEST_SILENCE,
+    bouncing_step,
+    eventful_step,
+    free_state,
+    is_safe,
+)
 from quakeyard.response.rocking_physics import Model, advance, free_model, ground_in_part
 from quakeyard.work.compiling import inlined, kernel
 
@@ -22,6 +29,7 @@ ALPHA, P2, SIN, COS, RESTITUTION, REST_SPEED, LIFTOFF, SCALE, HISTORY = range(9)
 SIDE, TILT, SPEED, PULL = range(9, 13)
 OLD_TILT, OLD_SPEED, OLD_PULL = range(13, 16)  # before the step
 ROWS = 16
+_FEWEST_IN_LANES = 5  # fewer eventful columns are quicker one by one
 _BITS = 64  # histories or columns to a word, where each has one bit
 
 
@@ -43,7 +51,7 @@ def _model(table: Array, column: int, step: float) -> Model:
 def _state(table: Array, column: int, first: int) -> tuple:
     """The state now if `first` is TILT, or before the step if it is OLD_TILT."""
     tilt, speed, pull = table[first, column], table[first + 1, column], table[first + 2, column]
-    return table[SIDE, column], tilt, speed, pull, 0.0, 0.0, 0.0, 0.0
+    return free_state(table[SIDE, column], tilt, speed, pull)
 
 
 @inlined
@@ -106,6 +114,38 @@ def _list_eventful(table: Array, count: int, columns: Array) -> int:
     return found
 
 
+@inlined
+def _bounce(table: Array, columns: Array, lanes: Array, ramp: tuple, part: int, parts: int, h: float) -> None:
+    """Take a vector's width of eventful columns through the step again, and keep those that only bounce."""
+    store(lanes, OLD_TILT, load(lanes, SIDE) * 0.0)  # so that a lane with no landing is left alone
+    for lane in range(columns.size):
+        if table[TILT, columns[lane]] <= 0:
+            for row in range(ROWS):
+                lanes[row, lane] = table[row, columns[lane]]
+    model = free_model(
+        alpha=load(lanes, ALPHA),
+        p2=load(lanes, P2),
+        sin=load(lanes, SIN),
+        cos=load(lanes, COS),
+        restitution=load(lanes, RESTITUTION),
+        rest_speed=load(lanes, REST_SPEED),
+        liftoff=load(lanes, LIFTOFF),
+        step=h,
+    )
+    tilt, speed, pull = load(lanes, OLD_TILT), load(lanes, OLD_SPEED), load(lanes, OLD_PULL)
+    before = free_state(load(lanes, SIDE), tilt, speed, pull)
+    start, end = ground_in_part(load(lanes, SCALE), ramp, 0, part, parts)
+    after = bouncing_step(model, before, load(lanes, PULL), start, end, h)
+    store(lanes, SIDE, after[0])
+    store(lanes, TILT, after[1])
+    store(lanes, SPEED, after[2])
+    store(lanes, PULL, after[3])
+    for lane in range(columns.size):
+        if lanes[TILT, lane] > 0:
+            for row in range(SIDE, OLD_TILT):
+                table[row, columns[lane]] = lanes[row, lane]
+
+
 @kernel
 def topple_together(histories: Array, step: float, ground: Array, dt: float) -> Array:
     """Whether each history ends in toppling.
@@ -115,7 +155,8 @@ def topple_together(histories: Array, step: float, ground: Array, dt: float) -> 
     """
     words = len(histories) // _BITS + 1
     table = np.zeros((ROWS, words * _BITS + 8))  # the 8 keep its rows from sharing places in the cache
-    columns = np.zeros(len(histories), np.int64)
+    lanes = aligned_table(ROWS)
+    columns = np.zeros(len(histories), np.uint64)
     toppled = np.zeros(len(histories), np.bool_)
     resting = np.zeros(words, np.int64)
     for history in range(len(histories)):
@@ -131,9 +172,14 @@ def topple_together(histories: Array, step: float, ground: Array, dt: float) -> 
         count = _lift(histories, resting, max(abs(start), abs(end)), table, count)
         _step_smoothly(table, count, ramp, part, parts, h)
 
+        eventful = _list_eventful(table, count, columns)
+        for first in range(0, eventful - _FEWEST_IN_LANES + 1, WIDTH):
+            _bounce(table, columns[first : min(first + WIDTH, eventful)], lanes, ramp, part, parts, h)
         # From the last column down, so that one which takes another's place has had its turn.
-        for index in range(_list_eventful(table, count, columns) - 1, -1, -1):
-            column = columns[index]
+        for index in range(eventful - 1, -1, -1):
+            column = int(columns[index])
+            if 0 < table[TILT, column] <= math.pi / 2:
+                continue
             start, end = ground_in_part(table[SCALE, column], ramp, 0, part, parts)
             before = _state(table, column, OLD_TILT)
             after, _ = eventful_step(_model(table, column, step), before, False, start, end, h)

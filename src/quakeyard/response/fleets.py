@@ -15,7 +15,7 @@ from quakeyard.response.supports import Block, Support
 from quakeyard.work.rows import run_lots
 from quakeyard.work.store import fingerprint
 
-_CASES_PER_LOT = 24
+_FREE_PER_LOT, _SUPPORTED_PER_LOT = 96, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +43,18 @@ def _together(scaled: _Scaled, models: list[Model]) -> Array:
     return toppled
 
 
-def _packed_topplings(scaled: _Scaled, models: list[Model]) -> list[bytes]:
-    free = dict[float, list[Model]]()
-    found = dict[Model, Array]()
+def _free_topplings(scaled: _Scaled, models: list[Model]) -> list[bytes]:
+    by_step = dict[float, list[Model]]()
     for model in models:
-        if model.isolated or model.anchor_strength:
-            found[model] = topplings(tuple(model), scaled.suite, 0, scaled.scales)
-        else:
-            free.setdefault(model.step, []).append(model)
-    for alike in free.values():
+        by_step.setdefault(model.step, []).append(model)
+    found = dict[Model, Array]()
+    for alike in by_step.values():
         found.update(zip(alike, _together(scaled, alike), strict=True))
     return [np.packbits(found[model]).tobytes() for model in models]
+
+
+def _supported_topplings(scaled: _Scaled, models: list[Model]) -> list[bytes]:
+    return [np.packbits(topplings(tuple(each), scaled.suite, 0, scaled.scales)).tobytes() for each in models]
 
 
 def fleet_topplings(
@@ -62,6 +63,12 @@ def fleet_topplings(
     """Cases × records × levels."""
     longest = max(record.duration for record in suite)
     models = [checked_model(*case, False, longest) for case in cases]
-    rows = run_lots("Rocking", _packed_topplings, _Scaled(suite, scales), models, _CASES_PER_LOT, workers)
+    supported = [model for model in models if model.isolated or model.anchor_strength]
+    free = [model for model in models if not (model.isolated or model.anchor_strength)]
+    scaled = _Scaled(suite, scales)
+    found = run_lots("Rocking", _free_topplings, scaled, free, _FREE_PER_LOT, workers)
+    found += run_lots("Rocking", _supported_topplings, scaled, supported, _SUPPORTED_PER_LOT, workers)
+    by_model = dict(zip(free + supported, found, strict=True))
+    rows = [by_model[model] for model in models]
     packed = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1)
     return np.unpackbits(packed, axis=1, count=scales.size).view(bool).reshape(-1, *scales.shape)

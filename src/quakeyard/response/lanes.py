@@ -120,11 +120,12 @@ def if_positive(_: Any, test: Real, then: Real, otherwise: Real) -> Any:
 
 @intrinsic
 def above(_: Any, left: Real, right: Real) -> Any:
-    """One bit for each lane in which `left` exceeds `right`."""
+    """One bit for each lane in which `left` exceeds `right`. Floats are one lane."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = builder.fcmp_ordered(">", *_alike(context, builder, signature.args, values))
-        return builder.zext(builder.bitcast(bits, ir.IntType(WIDTH)), ir.IntType(64))
+        lanes = WIDTH if LANES in signature.args else 1
+        return builder.zext(builder.bitcast(bits, ir.IntType(lanes)), ir.IntType(64))
 
     return types.int64(left, right), build
 

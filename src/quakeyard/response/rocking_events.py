@@ -3,6 +3,8 @@
 import math
 
 from quakeyard.files.units import G
+from quakeyard.response.crossings import time_back, time_to, time_to_close
+from quakeyard.response.lanes import Real, above, if_positive
 from quakeyard.response.rocking_physics import (
     Model,
     advance,
@@ -19,6 +21,7 @@ from quakeyard.work.compiling import inlined
 
 LONGEST_SILENCE = 60.0  # s after the record, for a block that is still not safe by then
 MOST_EVENTS = 200  # in one step; beyond that the block is only chattering
+_MOST_BOUNCES = 8  # in one step of lanes
 
 
 @inlined
@@ -49,27 +52,6 @@ def _upright(model: Model, state: tuple, anchored: bool, side: float, speed: flo
 
 
 @inlined
-def _time_to(gap: float, speed: float, pull: float, jerk: float, h: float) -> float:
-    """When gap + speed·t + pull·t²/2 + jerk·t³/6 reaches zero, given that it has by `h`."""
-    if gap <= 0:  # leaving zero: divide by t
-        root = math.sqrt(max(pull * pull / 4 - 2 * jerk * speed / 3, 0.0))
-        time = 2 * speed / (root - pull / 2) if pull < 0 else -3 * (pull / 2 + root) / jerk
-        return time if 0 <= time <= h else h
-    low, high = 0.0, h
-    time = 2 * gap / (math.sqrt(max(speed * speed - 2 * pull * gap, 0.0)) - speed)
-    for _ in range(40):
-        if not low <= time <= high:
-            time = (low + high) / 2
-        left = gap + time * (speed + time * (pull / 2 + time * jerk / 6))
-        low, high = (time, high) if left > 0 else (low, time)
-        change = left / (speed + time * (pull + time * jerk / 2))
-        time -= change
-        if abs(change) < 1e-3 * h:  # Newton's next correction would be about 1e-6·h
-            break
-    return min(max(time, low), high)
-
-
-@inlined
 def eventful_step(model: Model, state: tuple, anchored: bool, start: float, end: float, h: float) -> tuple:
     """The state and whether the anchors still hold after a step, with each event located inside it."""
     left, slope, limit, events = h, (end - start) / h, model.liftoff, 0
@@ -96,9 +78,9 @@ def eventful_step(model: Model, state: tuple, anchored: bool, start: float, end:
                 else span * (math.copysign(limit, after) - before) / (after - before)
             )
         elif lands:
-            drive, time = 0.0, _time_to(state[1], state[2], state[3], jerk, span)
+            drive, time = 0.0, time_to(state[1], state[2], state[3], jerk, span)
         else:
-            drive, time = 0.0, _time_to(model.break_at - state[1], -state[2], -state[3], -jerk, span)
+            drive, time = 0.0, time_to(model.break_at - state[1], -state[2], -state[3], -jerk, span)
         left -= time
         now = end - slope * left
         state = _advance_with_anchors(model, state, anchored, ground, now, time)
@@ -115,6 +97,41 @@ def eventful_step(model: Model, state: tuple, anchored: bool, start: float, end:
             sin, cos = sin_cos(model, model.alpha - state[1])
             state = (side, state[1], state[2], tilting(model, side, sin, cos, now), 0.0, 0.0, 0.0, now)
     return state, anchored
+
+
+@inlined
+def free_state(side: Real, tilt: Real, speed: Real, pull: Real) -> tuple:
+    zero = side * 0.0
+    return side, tilt, speed, pull, zero, zero, zero, zero
+
+
+@inlined
+def bouncing_step(model: Model, state: tuple, last_pull: Real, start: Real, end: Real, h: float) -> tuple:
+    """`eventful_step` for lanes of free blocks that land in it and only bounce, which is most events.
+
+    `last_pull` is where the step would have ended with no impact. A lane that starts upright, comes to rest
+    or goes on bouncing ends with no tilt, and is left to `eventful_step`.
+    """
+    side, tilt, speed, pull = state[:4]
+    side = if_positive(tilt, side, 0.0)
+    slope, left = (end - start) / h, side * 0.0 + h
+    time = time_to_close(tilt, speed, pull, (last_pull - pull) / h, left)
+    lands, upright = side * 0.0 + 1.0, side * 0.0
+    for _ in range(_MOST_BOUNCES):
+        left = if_positive(lands, left - time, left)
+        now = end - slope * left
+        rebound = advance(model, state, start, now, time)[2] * model.restitution * -1.0
+        bounces = if_positive(rebound - model.rest_speed, side * side, 0.0)
+        side = if_positive(lands, side * bounces * -1.0, side)
+        speed = if_positive(lands, rebound * bounces, speed)
+        pull = if_positive(lands, tilting(model, side, model.sin_alpha, model.cos_alpha, now), pull)
+        state = free_state(side, upright, speed, pull)
+        trial = advance(model, state, start, end, left)
+        lands = if_positive(trial[1], 0.0, side * side)
+        if not above(lands, 0.0):
+            break
+        time = time_back(speed, pull, (trial[3] - pull) / left, left)
+    return trial
 
 
 @inlined
