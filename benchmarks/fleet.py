@@ -49,7 +49,7 @@ def _beside_the_release(folder: Path) -> None:
         [run_fleet(study, fresh=fresh, python=own)[0] for fresh in (True, False)] for own in (python, None)
     )
     for label, old, new, least in zip(
-        ("2,000 items", "the same, reused"), theirs, ours, (3, 10), strict=True
+        ("2,000 items", "the same, reused"), theirs, ours, (3.6, 10), strict=True
     ):
         show(f"{label}, against the release", old / new, least=least, note=f"{new:.1f} s against {old:.1f} s")
     return show("files in the store", len(list(folder.rglob("*.piece"))), "")
