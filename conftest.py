@@ -9,8 +9,9 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(100_000)  # as the command does
 os.environ["MPLBACKEND"] = "Agg"
-_cache = tempfile.TemporaryDirectory(prefix="quakeyard-tests-", ignore_cleanup_errors=True)
-os.environ["QUAKEYARD_CACHE"] = _cache.name
+if "PYTEST_XDIST_WORKER" not in os.environ:  # the workers share it, and so each other's finished work
+    _cache = tempfile.TemporaryDirectory(prefix="quakeyard-tests-", ignore_cleanup_errors=True)
+    os.environ["QUAKEYARD_CACHE"] = _cache.name
 
 
 # Whole folders and files that start servers, browsers or commands, or run every example.
@@ -95,3 +96,9 @@ def pytest_configure():
 def _examples_write_in_a_folder_of_their_own(request):
     if isinstance(request.node, pytest.DoctestItem):
         request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
+
+
+@pytest.fixture
+def no_other_earthquakes(monkeypatch):
+    """For a test of many studies that never reads the worst item's range, which takes most of their time."""
+    monkeypatch.setattr("quakeyard.sections.equipment.compute.by_earthquake", lambda *_: [])

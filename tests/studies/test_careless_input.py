@@ -199,6 +199,7 @@ def no_safer(free, bolted):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_other_earthquakes")
 @given(ITEMS, st.sampled_from(["M8", "M16", "M30"]))
 @settings(max_examples=5, phases=[Phase.generate])
 def test_taking_the_bolts_out_never_lowers_the_risk_in_a_study_or_on_a_page(tmp_path_factory, item, size):

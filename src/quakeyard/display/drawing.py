@@ -11,7 +11,10 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from matplotlib.transforms import Bbox
 
@@ -46,6 +49,7 @@ _STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": 8.5,
 }
+_DPI = 130
 _lock = threading.RLock()  # Matplotlib's settings are global
 
 
@@ -72,16 +76,17 @@ def render(charts: list[Drawable], file_format: str = "svg", titled: bool = Fals
     """Charts, one under another, as the bytes of an image."""
     with _styled():
         sizes = [_size(chart) for chart in charts]
-        figure = Figure(
-            figsize=(max(size[0] for size in sizes), sum(size[1] for size in sizes)), layout="tight"
-        )
+        canvas, dpi = (FigureCanvasSVG, 72) if file_format == "svg" else (FigureCanvasAgg, _DPI)
+        figure = Figure(figsize=(max(size[0] for size in sizes), sum(size[1] for size in sizes)), dpi=dpi)
+        canvas(figure)
         for chart, axes in zip(charts, figure.subplots(len(charts), squeeze=False)[:, 0], strict=True):
             _draw_on(chart, axes)
             if titled:
                 axes.set_title(_plain(chart.title))
+        TightLayoutEngine().execute(figure)  # a figure that keeps its layout is drawn twice when saved
         image = io.BytesIO()
         figure.savefig(
-            image, format=file_format, dpi=130, metadata={"Date": None} if file_format == "svg" else None
+            image, format=file_format, dpi=_DPI, metadata={"Date": None} if file_format == "svg" else None
         )
     return image.getvalue()
 

@@ -18,7 +18,7 @@ _REACH = 3.5  # of a bump, in standard deviations of the histories' measures
 _PLANE_PENALTY, _BUMP_PENALTY = 0.1, 0.2
 _HELD_PENALTY = 1e6
 _BEND = 0.3
-_AT_ONCE = 20_000
+_AT_ONCE = 2_000  # rows, whose bumps then stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,4 +174,6 @@ def _level_and_shape(logs: Array) -> Array:
 
 
 def _bumps(places: Array, centres: Array) -> Array:
-    return np.exp(cdist(places, centres, "sqeuclidean") / (-2 * _REACH**2))
+    exponents = cdist(places, centres, "sqeuclidean")
+    exponents *= -0.5 / _REACH**2
+    return np.exp(exponents, out=exponents)
