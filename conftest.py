@@ -45,6 +45,7 @@ _LONG = (
     "test_pandapower_networks_balance",
     "test_states_are_proven_without_the_full_program",
     "test_example_runs_to_a_report[toppling-mexico]",
+    "test_two_tables_become_the_boards_paper_with_the_commands_numbers[reference]",
     # Of memory and load.
     "test_a_thousand_works_over_thirty_years",
     "test_substation_runs_in_a_small_address_space",

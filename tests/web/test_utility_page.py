@@ -17,9 +17,11 @@ from tests.web.test_random_steps import App
 REFERENCE = PUBLIC.parent / "reference" / "utility"
 
 
-@pytest.mark.skipif(not REFERENCE.is_dir(), reason="the reference utility is not beside this clone")
-def test_two_tables_become_the_boards_paper_with_the_commands_numbers(page, tmp_path):
-    tables = {"sites": REFERENCE / "substations.csv", "register": REFERENCE / "register.csv"}
+@pytest.mark.parametrize("folder", [FOLDER / "bay-area", REFERENCE], ids=["example", "reference"])
+def test_two_tables_become_the_boards_paper_with_the_commands_numbers(page, tmp_path, folder):
+    if not folder.is_dir():
+        pytest.skip("the reference utility is not beside this clone")
+    tables = {"sites": folder / "substations.csv", "register": folder / "register.csv"}
     page.goto("/utility")
     for name, path in tables.items():
         page.locator(f"[name={name}]").set_input_files(path)

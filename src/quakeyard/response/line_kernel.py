@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeyard.files.arrays import Array
+from quakeyard.response.lanes import WIDTH, Real, aligned_table, if_positive, load, magnitude, store
 from quakeyard.work.compiling import inlined, kernel
 
 
@@ -30,36 +31,40 @@ class Steps(NamedTuple):
 
 
 @inlined
-def _advance(line: Steps, post: int, ground: Array, force: Array, real: Array, imaginary: Array) -> None:
-    for mode in range(line.first_modes[post], line.first_modes[post + 1]):
-        a, b, c, d = line.decay[mode].real, line.decay[mode].imag, line.gain[mode].real, line.gain[mode].imag
-        by_ground, by_top, x, y = line.by_ground[mode], line.by_top[mode], real[mode], imaginary[mode]
-        for lane in range(ground.size):
-            push, old = by_ground * ground[lane] + by_top * force[lane], x[lane]
-            x[lane] = a * old - b * y[lane] + c * push
-            y[lane] = a * y[lane] + b * old + d * push
+def _larger(first: Real, second: Real) -> Real:
+    return if_positive(second - first, second, first)
 
 
 @inlined
-def _read_unpulled(line: Steps, gauge: int, ground: Array, imaginary: Array, values: Array) -> None:
-    post, prompt = line.posts[gauge], line.prompt_ground[gauge]
-    for lane in range(ground.size):
-        values[lane] = prompt * ground[lane]
+def _advance(line: Steps, post: int, ground: Real, force: Real, real: Array, imaginary: Array) -> None:
     for mode in range(line.first_modes[post], line.first_modes[post + 1]):
-        weight, y = line.modal[gauge, mode], imaginary[mode]
-        for lane in range(ground.size):
-            values[lane] += weight * y[lane]
+        a, b, c, d = line.decay[mode].real, line.decay[mode].imag, line.gain[mode].real, line.gain[mode].imag
+        x, y = load(real, mode), load(imaginary, mode)
+        push = line.by_ground[mode] * ground + line.by_top[mode] * force
+        store(real, mode, a * x - b * y + c * push)
+        store(imaginary, mode, a * y + b * x + d * push)
+
+
+@inlined
+def _unpulled(line: Steps, gauge: int, ground: Real, imaginary: Array) -> Real:
+    post, value = line.posts[gauge], line.prompt_ground[gauge] * ground
+    for mode in range(line.first_modes[post], line.first_modes[post + 1]):
+        value = value + line.modal[gauge, mode] * load(imaginary, mode)
+    return value
 
 
 @inlined
 def _pull(line: Steps, tie: int, values: Array, pulls: Array) -> None:
     """Row t + 1 of `pulls` is conductor t's, and the rows at both ends stay zero."""
     left, right, slack, gap = line.prompt_top[tie], line.prompt_top[tie + 1], line.slacks[tie], line.gaps[tie]
-    stiffness, near, far = 1 / line.flexibilities[tie], values[tie], values[tie + 1]
-    before, pull, after = pulls[tie], pulls[tie + 1], pulls[tie + 2]
-    for lane in range(pull.size):
-        apart = far[lane] - near[lane] + left * before[lane] + right * after[lane]
-        pull[lane] = stiffness * (apart - min(max(apart, -gap), slack))
+    apart = load(values, tie + 1) - load(values, tie) + left * load(pulls, tie) + right * load(pulls, tie + 2)
+    free = if_positive(apart - slack, slack, _larger(apart, -gap))
+    store(pulls, tie + 1, 1 / line.flexibilities[tie] * (apart - free))
+
+
+@inlined
+def _force_on(post: int, pulls: Array) -> Real:
+    return load(pulls, post + 1) - load(pulls, post)
 
 
 @kernel
@@ -68,39 +73,38 @@ def solve_line(constants: tuple, samples: Array, parts: int, scales: Array, hist
 
     `history` has no rows, or one for each sample, which gets those values at the first scale.
     """
-    line, lanes = Steps(*constants), scales.size
+    line = Steps(*constants)
     posts, gauges = line.first_modes.size - 1, line.posts.size
-    real, imaginary = np.zeros((line.decay.size, lanes)), np.zeros((line.decay.size, lanes))
-    values, peaks = np.zeros((gauges, lanes)), np.zeros((gauges + posts - 1, lanes))
-    pulls, forces, ground = np.zeros((posts + 1, lanes)), np.zeros((posts, lanes)), np.zeros(lanes)
-    for sample in range(1, samples.size):
-        for part in range(1, parts + 1):
-            for post in range(posts):
-                _advance(line, post, ground, forces[post], real, imaginary)
-            now = samples[sample - 1] + (samples[sample] - samples[sample - 1]) * part / parts
-            for lane in range(lanes):
-                ground[lane] = now * scales[lane]
-            for gauge in range(gauges):
-                _read_unpulled(line, gauge, ground, imaginary, values[gauge])
-            for _ in range(line.sweeps):
+    found = np.zeros((gauges + posts - 1, scales.size))
+    for first in range(0, scales.size, WIDTH):
+        lanes = min(WIDTH, scales.size - first)
+        real, imaginary = aligned_table(line.decay.size), aligned_table(line.decay.size)
+        values, peaks = aligned_table(gauges), aligned_table(len(found))
+        pulls, scaled = aligned_table(posts + 1), aligned_table(1)
+        for lane in range(lanes):
+            scaled[0, lane] = scales[first + lane]
+        now = 0.0
+        for sample in range(1, samples.size):
+            for part in range(1, parts + 1):
+                for post in range(posts):
+                    _advance(line, post, now * load(scaled, 0), _force_on(post, pulls), real, imaginary)
+                now = samples[sample - 1] + (samples[sample] - samples[sample - 1]) * part / parts
+                for gauge in range(gauges):
+                    store(values, gauge, _unpulled(line, gauge, now * load(scaled, 0), imaginary))
+                for _ in range(line.sweeps):
+                    for tie in range(posts - 1):
+                        _pull(line, tie, values, pulls)
+                for gauge in range(gauges):
+                    pulled = line.prompt_top[gauge] * _force_on(line.posts[gauge], pulls)
+                    store(values, gauge, load(values, gauge) + pulled)
+                    store(peaks, gauge, _larger(load(peaks, gauge), magnitude(load(values, gauge))))
                 for tie in range(posts - 1):
-                    _pull(line, tie, values, pulls)
-            for post in range(posts):
-                for lane in range(lanes):
-                    forces[post, lane] = pulls[post + 1, lane] - pulls[post, lane]
-            for gauge in range(gauges):
-                prompt, force = line.prompt_top[gauge], forces[line.posts[gauge]]
-                for lane in range(lanes):
-                    peaks[gauge, lane] = max(
-                        peaks[gauge, lane], abs(values[gauge, lane] + prompt * force[lane])
-                    )
-            for tie in range(posts - 1):
-                for lane in range(lanes):
-                    peaks[gauges + tie, lane] = max(peaks[gauges + tie, lane], abs(pulls[tie + 1, lane]))
-        if sample < len(history):
-            for gauge in range(gauges):
-                history[sample, gauge] = (
-                    values[gauge, 0] + line.prompt_top[gauge] * forces[line.posts[gauge], 0]
-                )
-            history[sample, gauges:] = pulls[1:posts, 0]
-    return peaks
+                    row = gauges + tie
+                    store(peaks, row, _larger(load(peaks, row), magnitude(load(pulls, tie + 1))))
+            if not first and sample < len(history):
+                for row in range(len(found)):
+                    history[sample, row] = values[row, 0] if row < gauges else pulls[row - gauges + 1, 0]
+        for row in range(len(found)):
+            for lane in range(lanes):
+                found[row, first + lane] = peaks[row, lane]
+    return found
