@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.response.lanes import WIDTH, Real, aligned_table, if_positive, load, magnitude, store
+from quakeyard.response.lanes import WIDTH, Real, aligned_table, fma, if_positive, load, magnitude, store
 from quakeyard.work.compiling import inlined, kernel
 
 
@@ -40,16 +40,16 @@ def _advance(line: Steps, post: int, ground: Real, force: Real, real: Array, ima
     for mode in range(line.first_modes[post], line.first_modes[post + 1]):
         a, b, c, d = line.decay[mode].real, line.decay[mode].imag, line.gain[mode].real, line.gain[mode].imag
         x, y = load(real, mode), load(imaginary, mode)
-        push = line.by_ground[mode] * ground + line.by_top[mode] * force
-        store(real, mode, a * x - b * y + c * push)
-        store(imaginary, mode, a * y + b * x + d * push)
+        push = fma(line.by_ground[mode], ground, line.by_top[mode] * force)
+        store(real, mode, fma(c, push, fma(a, x, -b * y)))
+        store(imaginary, mode, fma(d, push, fma(a, y, b * x)))
 
 
 @inlined
 def _unpulled(line: Steps, gauge: int, ground: Real, imaginary: Array) -> Real:
     post, value = line.posts[gauge], line.prompt_ground[gauge] * ground
     for mode in range(line.first_modes[post], line.first_modes[post + 1]):
-        value = value + line.modal[gauge, mode] * load(imaginary, mode)
+        value = fma(line.modal[gauge, mode], load(imaginary, mode), value)
     return value
 
 
@@ -95,9 +95,10 @@ def solve_line(constants: tuple, samples: Array, parts: int, scales: Array, hist
                     for tie in range(posts - 1):
                         _pull(line, tie, values, pulls)
                 for gauge in range(gauges):
-                    pulled = line.prompt_top[gauge] * _force_on(line.posts[gauge], pulls)
-                    store(values, gauge, load(values, gauge) + pulled)
-                    store(peaks, gauge, _larger(load(peaks, gauge), magnitude(load(values, gauge))))
+                    force = _force_on(line.posts[gauge], pulls)
+                    value = fma(line.prompt_top[gauge], force, load(values, gauge))
+                    store(values, gauge, value)
+                    store(peaks, gauge, _larger(load(peaks, gauge), magnitude(value)))
                 for tie in range(posts - 1):
                     row = gauges + tie
                     store(peaks, row, _larger(load(peaks, row), magnitude(load(pulls, tie + 1))))
