@@ -6,6 +6,7 @@ from pathlib import Path
 from benchmarks.measure import QUAKEYARD, from_empty_store, process, scratch, show, skip
 from benchmarks.release import LATEST, released_python
 
+_TURNS = 4  # the first may compile, and on a busy host one run may take a quarter longer than the next
 _LIST = "from quakeyard.studies.examples import example_titles; print(*example_titles())"
 
 
@@ -20,7 +21,7 @@ def run() -> None:
         for name in subprocess.check_output([released, "-I", "-c", _LIST], text=True).split():
             process(*QUAKEYARD, "example", name, folder / name, python=released)
             study, then, now = folder / name / "study.toml", [], []
-            for _ in range(2):  # the first turn may compile
+            for _ in range(_TURNS):
                 then.append(_seconds(study, folder / "then", released))
                 now.append(_seconds(study, folder / "now", None))
             show(f"{name}, over the release", min(now) / min(then), most=1.2, note=f"{min(now):.1f} s")

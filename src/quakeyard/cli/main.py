@@ -1,5 +1,7 @@
 """The command's entry point. Each command imports what it needs only when it runs."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -52,6 +54,7 @@ def _about(
 def main() -> None:
     # We spread work over the cores ourselves, and idle BLAS threads would only spin against it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # or Python spends up to half a second on collecting, as it ends
     keep_libraries_off_the_output()
     fit_the_console()
     try:

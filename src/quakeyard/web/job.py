@@ -1,5 +1,6 @@
 """One run of a kept study, confined to its folder. It reports to the app in lines of JSON."""
 
+import atexit
 import gc
 import json
 import os
@@ -28,6 +29,7 @@ def _stop_with_the_app(app: int) -> None:
 def main(folder: Path, app: int) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # a study makes many objects and few cycles
+    atexit.register(gc.freeze)  # and they need no collecting at the end
     if hasattr(os, "nice"):
         os.nice(10)  # pages come first
     threading.Thread(target=_stop_with_the_app, args=[app], daemon=True).start()
