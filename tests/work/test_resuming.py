@@ -101,7 +101,7 @@ def test_fleet_is_kept_in_few_files_and_resumes_item_by_item(path, cluster):
     process.communicate()
     assert run(path, workers=2)[0] == whole
     write(sorted(pieces(), key=lambda each: each.stat().st_size)[1], b"damaged")
-    assert run(path) == (whole, 24)
+    assert run(path) == (whole, 96)  # the items of that one file
     write(items, items.read_text().replace("T7,", "new,0.3123,1.5\nT7,"))
     assert run(path)[1] == 2  # its histories and its fit
 
