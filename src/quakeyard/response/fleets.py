@@ -10,12 +10,12 @@ from quakeyard.files.arrays import Array
 from quakeyard.motion.record import Suite
 from quakeyard.response.fleet_kernel import FREE_CONSTANTS, topple_together
 from quakeyard.response.rocking import topplings
-from quakeyard.response.rocking_physics import Model, checked_model, read_only
+from quakeyard.response.rocking_physics import LONGEST_STEP, Model, checked_model, read_only
 from quakeyard.response.supports import Block, Support
 from quakeyard.work.rows import run_lots
 from quakeyard.work.store import fingerprint
 
-_FREE_PER_LOT, _SUPPORTED_PER_LOT = 96, 24
+_TOGETHER_PER_LOT, _APART_PER_LOT = 96, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +28,12 @@ class _Scaled:
         return fingerprint([self.suite, self.scales])
 
 
-def _together(scaled: _Scaled, models: list[Model]) -> Array:
-    """Free blocks of one step × records × levels."""
+def _can_go_together(model: Model) -> bool:
+    """A small block has a shorter step, which is its own."""
+    return model.step == LONGEST_STEP and not (model.isolated or model.anchor_strength)
+
+
+def _together(scaled: _Scaled, models: list[Model]) -> list[bytes]:
     constants = np.array([[getattr(model, name) for name in FREE_CONSTANTS] for model in models])
     liftoffs = np.array([model.liftoff for model in models])
     toppled = np.zeros((len(models), *scaled.scales.shape), bool)
@@ -39,21 +43,11 @@ def _together(scaled: _Scaled, models: list[Model]) -> Array:
         blocks, levels = np.unravel_index(lifting, harshness.shape)
         histories = np.column_stack([constants[blocks], scales[levels]])
         ground = read_only(record.acceleration)
-        toppled[blocks, index, levels] = topple_together(histories, models[0].step, ground, record.dt)
-    return toppled
+        toppled[blocks, index, levels] = topple_together(histories, LONGEST_STEP, ground, record.dt)
+    return [np.packbits(each).tobytes() for each in toppled]
 
 
-def _free_topplings(scaled: _Scaled, models: list[Model]) -> list[bytes]:
-    by_step = dict[float, list[Model]]()
-    for model in models:
-        by_step.setdefault(model.step, []).append(model)
-    found = dict[Model, Array]()
-    for alike in by_step.values():
-        found.update(zip(alike, _together(scaled, alike), strict=True))
-    return [np.packbits(found[model]).tobytes() for model in models]
-
-
-def _supported_topplings(scaled: _Scaled, models: list[Model]) -> list[bytes]:
+def _apart(scaled: _Scaled, models: list[Model]) -> list[bytes]:
     return [np.packbits(topplings(tuple(each), scaled.suite, 0, scaled.scales)).tobytes() for each in models]
 
 
@@ -63,12 +57,12 @@ def fleet_topplings(
     """Cases × records × levels."""
     longest = max(record.duration for record in suite)
     models = [checked_model(*case, False, longest) for case in cases]
-    supported = [model for model in models if model.isolated or model.anchor_strength]
-    free = [model for model in models if not (model.isolated or model.anchor_strength)]
+    together = [model for model in models if _can_go_together(model)]
+    apart = [model for model in models if not _can_go_together(model)]
     scaled = _Scaled(suite, scales)
-    found = run_lots("Rocking", _free_topplings, scaled, free, _FREE_PER_LOT, workers)
-    found += run_lots("Rocking", _supported_topplings, scaled, supported, _SUPPORTED_PER_LOT, workers)
-    by_model = dict(zip(free + supported, found, strict=True))
+    found = run_lots("Rocking", _together, scaled, together, _TOGETHER_PER_LOT, workers)
+    found += run_lots("Rocking", _apart, scaled, apart, _APART_PER_LOT, workers)
+    by_model = dict(zip(together + apart, found, strict=True))
     rows = [by_model[model] for model in models]
     packed = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1)
     return np.unpackbits(packed, axis=1, count=scales.size).view(bool).reshape(-1, *scales.shape)
