@@ -3,7 +3,7 @@
 The two cases take one history or lanes of them.
 """
 
-from quakeyard.response.lanes import Real, above, if_positive, magnitude, root
+from quakeyard.response.lanes import Real, above, greater, if_positive, magnitude, root
 from quakeyard.work.compiling import inlined
 
 
@@ -16,7 +16,7 @@ def _if_between(low: Real, value: Real, high: Real, otherwise: Real) -> Real:
 
 @inlined
 def _real_root(square: Real) -> Real:
-    return root(if_positive(square, square, 0.0))
+    return root(greater(square, 0.0))
 
 
 @inlined

@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model, type_callable
 
 from quakeyard.files.arrays import Array
+from quakeyard.work.compiling import inlined
 
 WIDTH = 16
 Real = Any  # a float, or lanes of them
@@ -116,6 +117,11 @@ def if_positive(_: Any, test: Real, then: Real, otherwise: Real) -> Any:
         return builder.select(builder.fcmp_ordered(">", test, test.type(None)), then, otherwise)
 
     return _widest(test, then, otherwise)(test, then, otherwise), build
+
+
+@inlined
+def greater(first: Real, second: Real) -> Real:
+    return if_positive(first - second, first, second)
 
 
 @intrinsic

@@ -8,7 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.response.lanes import WIDTH, Real, aligned_table, fma, if_positive, load, magnitude, store
+from quakeyard.response.lanes import (
+    WIDTH,
+    Real,
+    aligned_table,
+    fma,
+    greater,
+    if_positive,
+    load,
+    magnitude,
+    store,
+)
 from quakeyard.work.compiling import inlined, kernel
 
 
@@ -28,11 +38,6 @@ class Steps(NamedTuple):
     gaps: Array
     flexibilities: Array  # its own, and that of the two tops within a step
     sweeps: int
-
-
-@inlined
-def _larger(first: Real, second: Real) -> Real:
-    return if_positive(second - first, second, first)
 
 
 @inlined
@@ -58,7 +63,7 @@ def _pull(line: Steps, tie: int, values: Array, pulls: Array) -> None:
     """Row t + 1 of `pulls` is conductor t's, and the rows at both ends stay zero."""
     left, right, slack, gap = line.prompt_top[tie], line.prompt_top[tie + 1], line.slacks[tie], line.gaps[tie]
     apart = load(values, tie + 1) - load(values, tie) + left * load(pulls, tie) + right * load(pulls, tie + 2)
-    free = if_positive(apart - slack, slack, _larger(apart, -gap))
+    free = if_positive(apart - slack, slack, greater(-gap, apart))
     store(pulls, tie + 1, 1 / line.flexibilities[tie] * (apart - free))
 
 
@@ -98,10 +103,10 @@ def solve_line(constants: tuple, samples: Array, parts: int, scales: Array, hist
                     force = _force_on(line.posts[gauge], pulls)
                     value = fma(line.prompt_top[gauge], force, load(values, gauge))
                     store(values, gauge, value)
-                    store(peaks, gauge, _larger(load(peaks, gauge), magnitude(value)))
+                    store(peaks, gauge, greater(magnitude(value), load(peaks, gauge)))
                 for tie in range(posts - 1):
                     row = gauges + tie
-                    store(peaks, row, _larger(load(peaks, row), magnitude(load(pulls, tie + 1))))
+                    store(peaks, row, greater(magnitude(load(pulls, tie + 1)), load(peaks, row)))
             if not first and sample < len(history):
                 for row in range(len(found)):
                     history[sample, row] = values[row, 0] if row < gauges else pulls[row - gauges + 1, 0]

@@ -9,7 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeyard.files.arrays import Array
-from quakeyard.response.lanes import WIDTH, Real, above, fma, if_positive, load, magnitude, root, store
+from quakeyard.response.lanes import (
+    WIDTH,
+    Real,
+    above,
+    fma,
+    greater,
+    if_positive,
+    load,
+    magnitude,
+    root,
+    store,
+)
 from quakeyard.work.compiling import inlined, kernel
 
 STRETCH = 32  # steps
@@ -25,11 +36,6 @@ class Stepping(NamedTuple):
     growth: Array  # the most that 1 g can move each mode within a step
     modal: Array  # gauges × modes
     static: Array  # what each gauge reads for 1 g, from the modes that follow the ground
-
-
-@inlined
-def _greater(first: Real, second: Real) -> Real:
-    return if_positive(first - second, first, second)
 
 
 @inlined
@@ -54,7 +60,7 @@ def _bound(
         square = x * x + y * y
         for sample in range(STRETCH):
             x, y = _stepped(model.whole, mode, x, y, load(ground, sample), load(ground, sample + 1))
-            square = _greater(fma(x, x, y * y), square)
+            square = greater(fma(x, x, y * y), square)
         store(after, 2 * mode, x)
         store(after, 2 * mode + 1, y)
         reach = fma(load(model.growth, mode), strongest, root(square))
@@ -73,7 +79,7 @@ def _choose(bounds: Array, peaks: Array, chosen: Array) -> int:
         for stretch in range(len(bounds)):
             excess = (load(bounds[stretch], gauge) - peak) * share
             best = if_positive(excess - most, float(stretch), best)
-            most = _greater(excess, most)
+            most = greater(excess, most)
     store(chosen, 0, best)
     return above(most, 0.0)
 
@@ -96,7 +102,7 @@ def _search(model: Stepping, ground: Array, states: Array, most_parts: int, peak
                 value = model.static[gauge] * end
                 for mode in range(modes):
                     value = fma(model.modal[gauge, mode], load(states, 2 * mode + 1), value)
-                store(peaks, gauge, _greater(magnitude(value), load(peaks, gauge)))
+                store(peaks, gauge, greater(magnitude(value), load(peaks, gauge)))
             start = end
 
 

@@ -15,6 +15,7 @@ from quakeyard.response.lanes import (
     above,
     aligned_table,
     fma,
+    greater,
     if_positive,
     load,
     lowest_lane,
@@ -135,9 +136,7 @@ def _lifting(model: Model, table: Array, start: Real, end: Real) -> int:
 
 @inlined
 def _raise_peak(table: Array, row: int, values: Real) -> None:
-    old = load(table, row)
-    new = magnitude(values)
-    store(table, row, if_positive(new - old, new, old))
+    store(table, row, greater(magnitude(values), load(table, row)))
 
 
 @inlined
